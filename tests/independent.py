@@ -1,0 +1,123 @@
+"""Answers that share no code with the package: quadrature, QuTiP, and stored numbers."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import qutip
+from hypothesis import strategies as st
+from scipy.special import eval_hermite, factorial
+
+from shuttle_engine import Model
+
+# `steady_states`, `evolution` and `conditional` were computed with QuTiP 5.3.1; `default` and
+# `fixed_charge`, too large for it, with a separate implementation.
+REFERENCE = json.loads((Path(__file__).parent / "reference_values.json").read_text())
+
+# Every term of the master equation is switched on.
+WARM = Model(
+    levels=8,
+    gamma=1.0,
+    kappa=0.2,
+    n_bar=0.3,
+    eta=0.3,
+    x0=2.0,
+    rate_source=1.5,
+    rate_drain=0.5,
+    f_source=0.6,
+    f_drain=0.15,
+)
+COLD = Model(levels=8, gamma=2.0, kappa=0.3)
+
+models = st.builds(
+    Model,
+    levels=st.integers(2, 10),
+    gamma=st.floats(0, 5),
+    kappa=st.floats(0.02, 2),
+    n_bar=st.floats(0, 2),
+    eta=st.floats(0, 0.5),
+    x0=st.floats(0, 4),
+    rate_source=st.floats(0.1, 5),
+    rate_drain=st.floats(0, 5),
+    f_source=st.floats(0, 1),
+    f_drain=st.floats(0, 1),
+)
+
+
+def hermite_states(levels, x):
+    """The wavefunctions and their derivatives, from SciPy's Hermite polynomials."""
+    n = 2 * np.arange(levels)[:, None] + 1
+    envelope = np.exp(-(x**2) / 2) * np.sqrt(2 / (2.0**n * factorial(n) * np.sqrt(np.pi)))
+    psi = envelope * eval_hermite(n, x)
+    return psi, envelope * 2 * n * eval_hermite(n - 1, x) - x * psi
+
+
+def quadrature_grid(length, points):
+    nodes, weights = np.polynomial.legendre.leggauss(points)
+    return length * (nodes + 1) / 2, length * weights / 2
+
+
+def quadrature_operators(levels):
+    x, w = quadrature_grid(20, 400)
+    psi, slope = hermite_states(levels, x)
+    return (psi * w * x) @ psi.T, -1j * (psi * w) @ slope.T, (slope * w) @ slope.T
+
+
+class QutipEngine:
+    """The master equation, written out for QuTiP."""
+
+    def __init__(self, model):
+        one = qutip.qeye(model.levels)
+        x, p, p2 = (
+            qutip.tensor(qutip.qeye(2), qutip.Qobj(m)) for m in quadrature_operators(model.levels)
+        )
+        a = qutip.tensor(qutip.qeye(2), qutip.destroy(model.levels))
+        c = qutip.tensor(qutip.destroy(2), one)
+        n, number = c.dag() * c, a.dag() * a
+        self.hamiltonian = 2 * number
+        self.baths = [
+            np.sqrt(model.gamma) * n * x,
+            np.sqrt(model.kappa * (model.n_bar + 1)) * a,
+            np.sqrt(model.kappa * model.n_bar) * a.dag(),
+        ]
+        self.tunnelling = []
+        leads = (-1, model.rate_source, model.f_source), (1, model.rate_drain, model.f_drain)
+        for sign, rate, f in leads:
+            reach = (sign * model.eta * (x - model.x0)).expm()
+            self.tunnelling += [
+                np.sqrt(rate * f) * c.dag() * reach,
+                np.sqrt(rate * (1 - f)) * c * reach,
+            ]
+        self.jumps = self.baths + self.tunnelling
+        events = [jump.dag() * jump for jump in self.tunnelling]
+        force = -2 * model.kappa * (a.dag() * p * a - (number * p + p * number) / 2)
+        power = (force * p + p * force) / 2
+        self.observables = {
+            "x": x,
+            "p": p,
+            "charge": n,
+            "phonons": number,
+            "force": force,
+            "current": events[3] - events[2],
+            "control": model.eta**2 / 2 * sum(events),
+            "power_quantum": power - power[0, 0],
+            "power_viscous": model.kappa * (p2 - 1.5),
+        }
+
+    def evolve(self, state, t):
+        options = {"rtol": 1e-10, "atol": 1e-12, "nsteps": 10**6}
+        result = qutip.mesolve(
+            self.hamiltonian, state, t, self.jumps, e_ops=self.observables, options=options
+        )
+        return {name: np.real(values) for name, values in result.e_data.items()}
+
+
+def coherent(levels, amplitude, charge=0):
+    ket = qutip.coherent(levels, amplitude, method="analytic").unit()
+    return qutip.tensor(qutip.basis(2, charge), ket)
+
+
+def deviations(samples, expected):
+    """How many standard errors the mean over the first axis lies from `expected`."""
+    error = samples.std(axis=0, ddof=1) / np.sqrt(len(samples))
+    return abs(samples.mean(axis=0) - expected) / error

@@ -1,0 +1,1 @@
+"""Work, power, spectra and statistics: arrays and frames in and out."""

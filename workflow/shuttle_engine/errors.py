@@ -1,0 +1,28 @@
+"""The one error type, and the checks on numbers that raise it."""
+
+import math
+from numbers import Real
+from typing import Any
+
+
+class ShuttleError(ValueError):
+    """A fault that the user can mend. The message names the cause and the remedy."""
+
+
+def number(name: str, value: Any, low: float, high: float, kind: str = "it") -> float:
+    """Return `value` as a float, if it lies between `low` and `high`."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise ShuttleError(f"{name} is {value!r}, but it must be a finite number.")
+    result = float(value) + 0.0  # -0.0 becomes 0.0, so that equal parameters hash alike
+    if not low <= result <= high:
+        raise ShuttleError(
+            f"{name} is {result:.12g}, but {kind} must lie between {low:.12g} and {high:.12g}."
+        )
+    return result
+
+
+def whole(name: str, value: Any, low: int, high: int) -> int:
+    """Return `value` as an int, if it is a whole number between `low` and `high`."""
+    if not number(name, value, low, high).is_integer():
+        raise ShuttleError(f"{name} is {value}, but it must be a whole number.")
+    return int(value)

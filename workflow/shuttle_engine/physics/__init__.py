@@ -1,0 +1,1 @@
+"""The model, its operators, its states and its observables."""

@@ -1,0 +1,1 @@
+"""What the Snakefile imports: the config, and the plan of jobs. Nothing here loads NumPy."""

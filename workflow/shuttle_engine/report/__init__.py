@@ -1,0 +1,1 @@
+"""The results as text: the web page and the LaTeX macros."""

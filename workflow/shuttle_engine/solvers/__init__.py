@@ -1,0 +1,1 @@
+"""The master equation, its steady state and its trajectories."""

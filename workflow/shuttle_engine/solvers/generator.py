@@ -1,0 +1,106 @@
+"""The generator as the sum of two parts, each simple in its own basis.
+
+A, rotation and damping, couples ρ_mn only to ρ_m±1,n±1 in the energy basis.
+B, Johnson noise and tunnelling, acts on each ρ_ij alone in the eigenbasis of the cut x.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from shuttle_engine.arrays import Array
+from shuttle_engine.errors import whole
+from shuttle_engine.physics.model import Model
+from shuttle_engine.physics.operators import Operators, operators_for, tunnelling_rates
+
+
+def damping_rates(model: Model) -> tuple[Array, Array, Array]:
+    """The rates at which ρ_mn decays, is fed by ρ_m+1,n+1, and feeds ρ_m+1,n+1."""
+    m = np.arange(model.levels)
+    down, up = model.kappa * (model.n_bar + 1), model.kappa * model.n_bar
+    loss = down * m + up * np.append(m[1:], 0)  # the cut a† cannot leave the top level
+    ladder = np.sqrt(np.outer(m[1:], m[1:]))
+    return (loss[:, None] + loss) / 2, down * ladder, up * ladder
+
+
+def rotation_rates(levels: int) -> Array:
+    """The angular frequency 2(m - n) at which ρ_mn turns."""
+    m = np.arange(levels)
+    return 2.0 * (m[:, None] - m)
+
+
+def dephasing_rates(model: Model, positions: Array) -> Array:
+    """γ(x_i - x_j)²/2: Johnson noise on the charged block."""
+    return model.gamma * (positions[:, None] - positions) ** 2 / 2
+
+
+def change_basis(vectors: Array, blocks: Array) -> Array:
+    """V ρ Vᵀ for a real V, at half the cost of complex products."""
+    real, imaginary = vectors @ np.array([blocks.real, blocks.imag]) @ vectors.T
+    return real + 1j * imaginary
+
+
+def mix(matrices: Array, blocks: Array) -> Array:
+    """Apply to each element its own small matrix over the charges, shape (C, C, L, L)."""
+    return (matrices * blocks).sum(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Generator:
+    """dρ/dt for the blocks of `charges`: both of them, or one that is held fixed."""
+
+    model: Model
+    operators: Operators
+    charges: tuple[int, ...]
+
+    @classmethod
+    def of(cls, model: Model, operators: Operators | None, charge: int | None) -> "Generator":
+        operators = operators_for(model, operators)
+        if charge is None:
+            return cls(model, operators, (0, 1))
+        return cls(model.closed(), operators, (whole("charge", charge, 0, 1),))
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self.charges), self.model.levels, self.model.levels
+
+    def select(self, blocks: Array) -> Array:
+        """The blocks that this generator evolves, out of the two."""
+        return blocks[list(self.charges)]
+
+    def embed(self, blocks: Array) -> Array:
+        """The reverse of `select`."""
+        both = np.zeros((2, *blocks.shape[1:]), dtype=complex)
+        both[list(self.charges)] = blocks
+        return both
+
+    @cached_property
+    def part_b(self) -> Array:
+        """B[after, before, i, j], the generator of the element ρ_ij over the charges."""
+        positions = self.operators.position_basis[0]
+        matrices = np.zeros((2, 2, len(positions), len(positions)))
+        matrices[1, 1] = -dephasing_rates(self.model, positions)
+        for channel, rate in enumerate(tunnelling_rates(self.model, positions)):
+            before = channel % 2
+            matrices[1 - before, before] += np.sqrt(np.outer(rate, rate))
+            matrices[before, before] -= (rate[:, None] + rate) / 2
+        return matrices[np.ix_(self.charges, self.charges)]
+
+    @cached_property
+    def part_a(self) -> tuple[Array, Array, Array]:
+        """The complex diagonal of A, and its two couplings as in `damping_rates`."""
+        decay, down, up = damping_rates(self.model)
+        return -1j * rotation_rates(self.model.levels) - decay, down, up
+
+    def in_position_basis(self, matrices: Array, blocks: Array) -> Array:
+        """Go to the eigenbasis of x, `mix`, and come back."""
+        vectors = self.operators.position_basis[1]
+        return change_basis(vectors, mix(matrices, change_basis(vectors.T, blocks)))
+
+    def __call__(self, blocks: Array) -> Array:
+        diagonal, down, up = self.part_a
+        rate = diagonal * blocks + self.in_position_basis(self.part_b, blocks)
+        rate[:, :-1, :-1] += down * blocks[:, 1:, 1:]
+        rate[:, 1:, 1:] += up * blocks[:, :-1, :-1]
+        return rate

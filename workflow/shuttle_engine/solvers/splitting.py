@@ -1,0 +1,154 @@
+"""The exact propagators of the two parts of the generator, as tables for the kernels.
+
+A Hermitian ρ is stored as the one real matrix Re ρ + Im ρ. A real change of basis acts on it as on
+ρ, and Tr(Oρ) is the plain dot product of two such matrices.
+"""
+
+from collections.abc import Iterable
+from math import lgamma
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+from scipy.linalg import expm
+
+from shuttle_engine.arrays import Array
+from shuttle_engine.errors import ShuttleError, number, whole
+from shuttle_engine.physics.model import CYCLE, Model
+from shuttle_engine.solvers.generator import damping_rates, rotation_rates
+
+MAX_STEPS_PER_CYCLE = 4096
+MAX_SAMPLES = 10**8
+
+
+def sample_times(cycles: float, steps_per_cycle: int) -> Array:
+    """The times of all steps, from 0."""
+    steps_per_cycle = whole("steps_per_cycle", steps_per_cycle, 1, MAX_STEPS_PER_CYCLE)
+    steps = number("cycles", cycles, 0, MAX_SAMPLES / steps_per_cycle) * steps_per_cycle
+    if steps < 0.5 or abs(steps - round(steps)) > 1e-6:
+        raise ShuttleError(
+            f"cycles is {cycles}, but it must be a positive multiple of 1/{steps_per_cycle}, "
+            "the length of a step. Change it or steps_per_cycle."
+        )
+    return np.arange(round(steps) + 1) * (CYCLE / steps_per_cycle)
+
+
+def pack(hermitian: Array) -> Array:
+    return hermitian.real + hermitian.imag
+
+
+def unpack(packed: Array) -> Array:
+    transposed = packed.swapaxes(-1, -2)
+    return (packed + transposed) / 2 + 0.5j * (packed - transposed)
+
+
+def negligible(dtype: DTypeLike) -> float:
+    """A size below which a weight of order one changes nothing at this precision."""
+    return 1e-8 if np.dtype(dtype) == np.float32 else 1e-14
+
+
+def as_table(values: Array, dtype: DTypeLike) -> Array:
+    """A contiguous copy without the tiny entries whose products would be slow denormals."""
+    tiny = abs(values) < negligible(dtype) ** 1.5
+    return np.ascontiguousarray(np.where(tiny, 0, values), dtype=dtype)
+
+
+class FreeStep(NamedTuple):
+    """exp(A dt). The new ρ_mn is Σ_k weights[k, m, n] ρ_m+h,n+h with h = hops[k], then turned."""
+
+    hops: Array
+    weights: Array
+    cosines: Array
+    sines: Array
+
+
+def _cold_damping(model: Model, dt: float, floor: float) -> dict[int, Array]:
+    """At n̄ = 0 each phonon is lost on its own, so the weights are binomial amplitudes."""
+    levels, kept = model.levels, -model.kappa * dt
+    log_factorial = np.array([lgamma(k + 1) for k in range(levels)])
+    bands = {}
+    for hop in range(levels if kept else 1):
+        m = np.arange(levels - hop)
+        choices = log_factorial[m + hop] - log_factorial[m] - log_factorial[hop]
+        lost = hop * np.log(-np.expm1(kept)) if hop else 0.0
+        amplitude = np.pad(np.exp((choices + lost + m * kept) / 2), (0, hop))
+        if amplitude.max() ** 2 > floor:
+            bands[hop] = np.outer(amplitude, amplitude)
+    return bands
+
+
+def _warm_damping(model: Model, dt: float, floor: float) -> dict[int, Array]:
+    """Exponentiate the tridiagonal generator of each diagonal of ρ."""
+    levels = model.levels
+    decay, down, up = damping_rates(model)
+    bands: dict[int, Array] = {}
+    for gap in range(levels):
+        rates = np.diag(np.diagonal(down, gap), 1) + np.diag(np.diagonal(up, gap), -1)
+        propagator = expm(dt * (rates - np.diag(np.diagonal(decay, gap))))
+        if gap == 0:  # populations hop at least as far as coherences do
+            hops = [h for h in range(1 - levels, levels) if propagator.diagonal(h).max() > floor]
+            bands = {hop: np.zeros((levels, levels)) for hop in hops}
+        for hop, band in bands.items():
+            weights = propagator.diagonal(hop)
+            m = np.arange(len(weights)) + max(-hop, 0)
+            band[m, m + gap] = band[m + gap, m] = weights
+    return bands
+
+
+def free_step(model: Model, dt: float, dtype: DTypeLike = np.float64) -> FreeStep:
+    """Rotation and damping for a time dt."""
+    damping = _warm_damping if model.n_bar else _cold_damping
+    bands = damping(model, dt, negligible(dtype))
+    angles = -rotation_rates(model.levels) * dt
+    return FreeStep(
+        hops=np.array(list(bands), dtype=np.int64),
+        weights=as_table(np.array(list(bands.values())), dtype),
+        cosines=as_table(np.cos(angles), dtype),
+        sines=as_table(np.sin(angles), dtype),
+    )
+
+
+def _overlap(hop: int, levels: int) -> tuple[slice, slice]:
+    """The levels m, and m + hop, for which both exist."""
+    return slice(max(-hop, 0), levels - max(hop, 0)), slice(max(hop, 0), levels + min(hop, 0))
+
+
+def pull_back(step: FreeStep, observables: Iterable[Array]) -> Array:
+    """Packed observables that, measured before `step`, give their values after it."""
+    packed = np.array([pack(observable) for observable in observables])
+    turned = step.cosines * packed - step.sines * packed.swapaxes(-1, -2)
+    pulled = np.zeros_like(turned)
+    for hop, weights in zip(step.hops, step.weights, strict=True):
+        to, source = _overlap(hop, len(weights))
+        pulled[..., source, source] += weights[to, to] * turned[..., to, to]
+    return pulled
+
+
+def push_forward(step: FreeStep, packed: Array) -> Array:
+    """Apply `step` to a packed state, outside the compiled loop."""
+    damped = np.zeros(packed.shape)
+    for hop, weights in zip(step.hops, step.weights, strict=True):
+        to, source = _overlap(hop, len(weights))
+        damped[..., to, to] += weights[to, to] * packed[..., source, source]
+    return step.cosines * damped + step.sines * damped.swapaxes(-1, -2)
+
+
+def charge_step(part_b: Array, dt: float) -> Array:
+    """exp(B dt) for each element, shape (C, C, L, L), in a form that is stable at any rate."""
+    if len(part_b) == 1:
+        return np.exp(part_b * dt)
+    (a, b), (c, d) = part_b * dt
+    half_gap = (a - d) / 2
+    root = np.sqrt(half_gap**2 + b * c)
+    fast = (a + d) / 2 - root
+    # The slow eigenvalue from the determinant: (a + d)/2 + root would cancel.
+    slow = np.divide(a * d - b * c, fast, out=np.zeros_like(fast), where=fast != 0)
+    spread = np.divide(-np.expm1(-2 * root), 2 * root, out=np.ones_like(root), where=root != 0)
+    decay = np.exp(np.minimum(slow, 0))
+    slope, rest = decay * spread, decay * np.exp(-2 * root)
+    return np.array(
+        [
+            [rest + slope * (root + half_gap), slope * b],
+            [slope * c, rest + slope * (root - half_gap)],
+        ]
+    )

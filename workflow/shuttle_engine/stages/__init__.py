@@ -1,0 +1,1 @@
+"""One entry a rule: read Parquet, call the library, write Parquet."""
