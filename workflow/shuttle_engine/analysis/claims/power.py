@@ -1,0 +1,112 @@
+"""Claims about work and power."""
+
+import numpy as np
+import pandas as pd
+
+from shuttle_engine.analysis.claims.verdicts import (
+    FAILS,
+    HOLDS,
+    NO_NOISE,
+    SOLVER_ERROR,
+    UNDECIDED,
+    Finding,
+    all_of,
+    by_gamma,
+    claim,
+    driven,
+    ensemble_size,
+    no_data,
+    within,
+)
+from shuttle_engine.analysis.statistics import jackknife
+from shuttle_engine.analysis.truncation import relative
+
+
+def _summed_over_gammas(table: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    """One row a trajectory index. Streams differ between gammas, so the rows stay independent."""
+    return table.groupby("trajectory")[names].sum()
+
+
+@claim(
+    "The mean semiclassical work grows in proportion to the time.",
+    "Summed over γ above 0, the slope is positive, and that of the second half of the settled "
+    "time, over that of the first, is between 0.8 and 1.25.",
+    "Growth as the square of the time would give 3, and as its root 0.41.",
+)
+def work_linear(work_rates: pd.DataFrame) -> Finding:
+    slopes = _summed_over_gammas(driven(work_rates), ["early", "late"])
+    if slopes.empty:
+        return NO_NOISE
+    ratio, error = jackknife(slopes.to_numpy(), lambda mean: mean[1] / mean[0])
+    overall, count = slopes.mean(axis=1), len(slopes)
+    positive = within(overall.mean(), overall.sem(), 0, np.inf, count)
+    verdict = all_of([within(ratio, error, 0.8, 1.25, count), positive])
+    means = driven(work_rates).groupby("gamma")[["early", "late"]].mean().mean(axis=1)
+    return Finding(verdict, ratio, error, f"Slope: {by_gamma(means)}")
+
+
+@claim(
+    "The quantum power is about five times the semiclassical power.",
+    "Summed over γ above 0, power_quantum over power_semiclassical is between 4 and 6.",
+    "That is 5 to within one. Our default η and rates were chosen to give this ratio, so a pass "
+    "there is calibrated, not predicted.",
+    calibrated=True,
+)
+def power_ratio(model: dict[str, float], trajectory_means: pd.DataFrame) -> Finding:
+    rows, names = driven(trajectory_means), ["power_quantum", "power_semiclassical"]
+    if rows.empty:
+        return NO_NOISE
+    ratio, error = jackknife(_summed_over_gammas(rows, names).to_numpy(), lambda m: m[0] / m[1])
+    means = rows.groupby("gamma").mean()
+    last = means.iloc[-1]
+    detail = (
+        f"Ratio, with {model['levels']} levels: "
+        f"{by_gamma(means.power_quantum / means.power_semiclassical)} At γ = {last.name:g} the "
+        f"conditional state has a mean purity of {last.purity:.2f}, and a momentum variance of "
+        f"{last.momentum_variance:.2f} against the ground state's 1.5."
+    )
+    return Finding(within(ratio, error, 4, 6, ensemble_size(rows)), ratio, error, detail)
+
+
+@claim(
+    "The quantum power is close to the heat flux into the cold bath.",
+    "In the steady state at every γ above 0, they differ by at most 10% of the flux.",
+    "A tenth is small beside the factor of 5 that the paper contrasts it with. The verdict "
+    "belongs to the configured cutoff alone: see quantum_power_converges.",
+)
+def quantum_power_matches_cold_flux(model: dict[str, float], steady_state: pd.DataFrame) -> Finding:
+    rows = driven(steady_state).set_index("gamma")
+    if rows.empty:
+        return NO_NOISE
+    gap = relative(rows.power_quantum - rows.heat_cold, rows.heat_cold)
+    detail = f"Difference, with {model['levels']} levels: {by_gamma(gap)}"
+    return Finding(within(gap.max(), SOLVER_ERROR, -np.inf, 0.1), gap.max(), SOLVER_ERROR, detail)
+
+
+@claim(
+    "What separates the quantum power from the cold flux is an error of truncation, so the "
+    "quantum power has a limit.",
+    "Between the two largest cutoffs, power_quantum changes by at most 1% at every γ above 0.",
+    "That is the tolerance of every other quantity. While heat_cold itself still moves by a "
+    "third as much or more, the cutoffs are too small to tell.",
+)
+def quantum_power_converges(convergence: pd.DataFrame) -> Finding:
+    rows = driven(convergence[convergence.check == "levels"])
+    if rows.empty:
+        return NO_NOISE
+    changes, verdicts = [], []
+    for _, table in rows.groupby("gamma"):
+        values = table.pivot(index="levels", columns="quantity", values="value")
+        if len(values) < 2:
+            return no_data("It needs steady states at two cutoffs or more.")
+        change = relative(values.iloc[-1] - values.iloc[-2], values.iloc[-1])
+        settled = change.heat_cold <= 0.01 and change.heat_cold < change.power_quantum / 3
+        verdicts.append(HOLDS if change.power_quantum <= 0.01 else FAILS if settled else UNDECIDED)
+        changes.append(change.power_quantum)
+    first, last = values.iloc[0], values.iloc[-1]
+    detail = (
+        f"At γ = {table.gamma.iat[0]:g}, from {first.name} to {last.name} levels, it goes from "
+        f"{first.power_quantum:.3f} to {last.power_quantum:.3f}; heat_cold goes from "
+        f"{first.heat_cold:.3f} to {last.heat_cold:.3f}."
+    )
+    return Finding(all_of(verdicts), max(changes), SOLVER_ERROR, detail)

@@ -1,0 +1,182 @@
+"""Every numerical error of a run as a row of one table, with its tolerance and its remedy."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from shuttle_engine.analysis.balance import first_law_residual
+from shuttle_engine.analysis.statistics import ensemble_means
+from shuttle_engine.analysis.truncation import TOLERANCE, extrapolate, relative
+from shuttle_engine.physics.model import MAX_LEVELS
+
+TIME_STEP_TOLERANCE = 5e-3  # half that of the cutoff: it is the cheaper error to remove
+ROUNDING_TOLERANCE = 1e-4  # a fiftieth of that
+TOP_TOLERANCE = 1e-3  # a thermal tail this heavy in the top tenth costs 1% of the phonons
+QUTIP_TOLERANCE = 1e-5  # ten times what the master equation is solved to
+FALSE_ALARM = 1e-4  # for each comparison of an ensemble's mean with the master equation
+UNBOUNDED = "power_quantum"
+
+
+@dataclass(frozen=True)
+class Row:
+    """`error` is judged against `tolerance`. A row without a tolerance is only for the record."""
+
+    check: str
+    quantity: str
+    gamma: float
+    levels: int
+    value: float
+    reference: float
+    error: float
+    tolerance: float = np.nan
+    setting: str = ""
+
+    @property
+    def converged(self) -> bool:
+        return bool(np.isnan(self.tolerance) or self.error <= self.tolerance)
+
+
+def _size(check: str, quantity: str, gamma: float, levels: int, value: float, *judged: Any) -> Row:
+    """A row for something that ought to be zero."""
+    return Row(check, quantity, gamma, levels, value, 0.0, abs(value), *judged)
+
+
+def cutoff_rows(cutoffs: pd.DataFrame, configured: int) -> Iterator[Row]:
+    """Each steady quantity against the limit that the two largest cutoffs point to."""
+    for gamma, table in cutoffs.groupby("gamma"):
+        sizes = table.levels.to_numpy()
+        for name in table.columns.drop(["gamma", "levels"]):
+            values, limit = table[name].to_numpy(), np.nan
+            if name != UNBOUNDED and len(table) > 1:
+                limit = extrapolate(sizes[-1], values[-1], sizes[-2], values[-2])
+            for levels, value in zip(sizes, values, strict=True):
+                judged = levels == configured and name != UNBOUNDED
+                error = relative(value - limit, limit)
+                tolerance = TOLERANCE if judged else np.nan
+                yield Row(
+                    "levels", name, gamma, levels, value, limit, error, tolerance, "model.levels"
+                )
+
+
+def step_rows(step_error: pd.DataFrame, levels: int) -> Iterator[Row]:
+    checks = {
+        "time_step": (TIME_STEP_TOLERANCE, "steps_per_cycle"),
+        "rounding": (ROUNDING_TOLERANCE, "precision"),
+    }
+    for check, judged in checks.items():
+        for row in step_error.itertuples():
+            shift = getattr(row, check)
+            values = (row.exact + shift, row.exact, relative(shift, row.exact))
+            yield Row(check, row.quantity, row.gamma, levels, *values, *judged)
+
+
+def master_equation_rows(
+    steady_state: pd.DataFrame, evolution: pd.DataFrame, transient_gamma: float, levels: int
+) -> Iterator[Row]:
+    cases = [("steady_state", *case) for case in steady_state.groupby("gamma")]
+    for name, gamma, table in [*cases, ("evolution", transient_gamma, evolution)]:
+        residual, top = first_law_residual(table), table.top_population.max()
+        yield _size("energy_balance", name, gamma, levels, residual, TOLERANCE, "model.levels")
+        yield _size("top_population", name, gamma, levels, top, TOP_TOLERANCE, "model.levels")
+
+
+def ensemble_rows(
+    trajectory_means: pd.DataFrame, steady_state: pd.DataFrame, levels: int
+) -> Iterator[Row]:
+    steady = steady_state.set_index("gamma")
+    for gamma, means in ensemble_means(trajectory_means).set_index("gamma").iterrows():
+        exact, labels = steady.loc[gamma], (gamma, levels)
+        residual = relative(means.ledger_residual, exact.heat_hot + exact.control)
+        yield _size("energy_balance", "trajectories", *labels, residual, TOLERANCE, "model.levels")
+        top = means.top_population
+        yield _size("top_population", "trajectories", *labels, top, TOP_TOLERANCE, "model.levels")
+        # Rare excursions set the peak, and hardly move any mean, so it is not judged.
+        peak = trajectory_means.top_population_peak[trajectory_means.gamma == gamma].max()
+        yield _size("top_population", "trajectory_peak", *labels, peak)
+        bound = stdtrit(means.trajectories - 1, 1 - FALSE_ALARM / 2)
+        for name in ("x", "charge", "phonons", "current", "power_viscous"):
+            gap, spread = means[name] - exact[name], means[f"{name}_error"]
+            distance = abs(gap) / spread if spread > 0 else np.nan
+            # A huge ensemble resolves the time-step error, which has a check of its own.
+            matters = spread > 0 and relative(gap, exact[name]) > TIME_STEP_TOLERANCE
+            values = (means[name], exact[name], distance, bound if matters else np.nan)
+            yield Row("trajectory_mean", name, *labels, *values, "stationary.settle_cycles")
+
+
+def _remedy(setting: str, parameters: dict[str, Any]) -> str:
+    if setting in ("", "report"):
+        return "Report this as a bug: the two solvers should agree." if setting else ""
+    if setting == "precision":
+        return "Set precision to double."
+    section, _, key = setting.partition(".")
+    now = parameters[section][key] if key else parameters[section]
+    if key == "levels" and now == MAX_LEVELS:
+        return f"{setting} is at its limit of {now}: lower gamma, eta or n_bar, or raise kappa."
+    return f"Raise {setting} above {now}."
+
+
+def convergence_table(
+    parameters: dict[str, Any],
+    *,
+    cutoffs: pd.DataFrame,
+    step_error: pd.DataFrame,
+    steady_state: pd.DataFrame,
+    evolution: pd.DataFrame,
+    fixed_charge: pd.DataFrame,
+    cross_check: pd.DataFrame,
+    trajectory_means: pd.DataFrame,
+    transient_means: pd.DataFrame,
+) -> pd.DataFrame:
+    """All the checks, for a run with these config `parameters`."""
+    levels, gamma = parameters["model"]["levels"], parameters["transient"]["gamma"]
+    rows = [
+        *cutoff_rows(cutoffs, levels),
+        *step_rows(step_error, levels),
+        *master_equation_rows(steady_state, evolution, gamma, levels),
+        *ensemble_rows(trajectory_means, steady_state, levels),
+    ]
+    top = transient_means.top_population.max()
+    rows.append(
+        _size("top_population", "transient", gamma, levels, top, TOP_TOLERANCE, "model.levels")
+    )
+    for point in fixed_charge[fixed_charge.charge == 1].itertuples():
+        sizes = (parameters["fixed_charge"]["levels"], point.top_population, TOP_TOLERANCE)
+        rows.append(
+            _size("top_population", "fixed_charge", point.gamma, *sizes, "fixed_charge.levels")
+        )
+    for pair in cross_check.itertuples():
+        values = (pair.ours, pair.qutip, abs(pair.difference) / max(1, abs(pair.qutip)))
+        labels = (f"qutip_{pair.solver}", pair.quantity, pair.gamma, pair.levels)
+        rows.append(Row(*labels, *values, QUTIP_TOLERANCE, "report"))
+    return pd.DataFrame(
+        asdict(row)
+        | {
+            "converged": row.converged,
+            "remedy": "" if row.converged else _remedy(row.setting, parameters),
+        }
+        for row in rows
+    )
+
+
+def worst_rows(table: pd.DataFrame, by: str) -> pd.DataFrame:
+    """In each group, the judged row that is furthest toward, or past, its tolerance."""
+    judged = table[table.tolerance.notna()]
+    strain = (judged.error / judged.tolerance).fillna(np.inf)
+    return judged.loc[strain.groupby(judged[by], sort=False).idxmax()]
+
+
+def verdict_text(table: pd.DataFrame) -> str:
+    """One line if all is well. Otherwise each setting to change, with its worst symptom."""
+    failed = worst_rows(table[~table.converged], "setting")
+    if failed.empty:
+        return f"Converged: all {table.tolerance.notna().sum()} checks are within tolerance."
+    lines = [
+        f"- {row.remedy} At gamma = {row.gamma:g}, the check {row.check} of {row.quantity} gives "
+        f"{row.error:.2g}, and allows {row.tolerance:.2g}."
+        for row in failed.itertuples()
+    ]
+    return "\n".join(["NOT CONVERGED. Do not rely on these results yet.", *lines])
