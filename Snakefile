@@ -1,0 +1,36 @@
+# Autonomous quantum heat engine using an electron shuttle (arXiv:1809.04251).
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/operators.smk"
+include: "workflow/rules/unconditional.smk"
+include: "workflow/rules/trajectories.smk"
+include: "workflow/rules/thermodynamics.smk"
+include: "workflow/rules/spectra.smk"
+include: "workflow/rules/audit.smk"
+include: "workflow/rules/extras.smk"
+include: "workflow/rules/figures.smk"
+
+
+rule all:
+    default_target: True
+    """The paper's figures, and the audit of them."""
+    input:
+        figure_files(PAPER_FIGURES),
+        "results/index.html",
+        "results/values.tex",
+
+
+rule extras:
+    """Beyond the paper: sweeps, ergotropy, counting statistics and phase space."""
+    input:
+        figure_files([*EXTRA_FIGURES, *SWEEP_FIGURES]),
+        "results/figures/shuttling.gif",
+
+
+onsuccess:
+    warn_if_not_converged()

@@ -1,0 +1,134 @@
+# Beyond the paper.
+
+
+rule solve_sweep:
+    """One share of a sweep's points. Each point is kept in results/sweeps/points/."""
+    input:
+        tables("operators"),
+    output:
+        "results/sweeps/sweep_{sweep}/share_{share}/points.parquet",
+    log:
+        "logs/solve_sweep/{sweep}_{share}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=sweep_need("mem_mb"),
+        runtime=sweep_need("runtime"),
+    params:
+        job=job(
+            "solve_sweep",
+            more=lambda wildcards: settings.sweep(wildcards.sweep)
+            | {"share": int(wildcards.share), "shares": settings.sweeps[wildcards.sweep].jobs},
+        ),
+    shell:
+        STAGE
+
+
+rule collect_sweep:
+    """Join the shares, derive the ratios, and mark what is not converged."""
+    input:
+        lambda wildcards: expand(
+            "results/sweeps/sweep_{sweep}/share_{share}/points.parquet",
+            sweep=wildcards.sweep,
+            share=range(settings.sweeps[wildcards.sweep].jobs),
+        ),
+    output:
+        "results/tables/sweep_{sweep}.parquet",
+    log:
+        "logs/collect_sweep/{sweep}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job("collect_sweep", more=lambda wildcards: settings.sweep(wildcards.sweep)),
+    shell:
+        STAGE
+
+
+rule solve_noise:
+    """The spectrum of the drain current at one gamma."""
+    input:
+        tables("operators"),
+    output:
+        "results/unconditional/gamma_{gamma}/noise.parquet",
+    log:
+        "logs/solve_noise/gamma_{gamma}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs(levels=LEVELS, solves=100),
+    params:
+        job=job("solve_noise", "model", more=with_steady_state()),
+    shell:
+        STAGE
+
+
+rule count_electrons:
+    """The Fano factor and the waiting times, from the jump records."""
+    input:
+        stationary_batches("jumps"),
+    output:
+        tables("counting", "waiting_times"),
+    log:
+        "logs/count_electrons.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **STREAMING,
+    params:
+        job=job("count_electrons", *SETTLED),
+    shell:
+        STAGE
+
+
+rule film_trajectory:
+    """The conditional state through a few settled cycles, at the largest gamma."""
+    input:
+        tables("operators"),
+    output:
+        "results/trajectories/film/frames.parquet",
+    log:
+        "logs/film_trajectory.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs(levels=LEVELS, steps=samples(settings.stationary), held=30 * LEVELS**2),
+    params:
+        job=job(
+            "film_trajectory",
+            "model",
+            "steps_per_cycle",
+            "seed",
+            "precision",
+            "stationary.settle_cycles",
+            more=lambda wildcards: {"gamma": settings.gammas[-1]},
+        ),
+    shell:
+        STAGE
+
+
+rule map_phase_space:
+    """Wigner functions and position densities, in the real x and p."""
+    input:
+        at_gammas("density", GAMMAS[-1:]),
+        "results/trajectories/film/frames.parquet",
+    output:
+        tables("wigner", "position_density", "film"),
+    log:
+        "logs/map_phase_space.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs(levels=LEVELS, solves=5, held=30 * LEVELS**2),
+    params:
+        job=job(
+            "map_phase_space",
+            "model",
+            "steps_per_cycle",
+            "seed",
+            "precision",
+            "stationary.settle_cycles",
+            more=lambda wildcards: {"gamma": settings.gammas[-1]},
+        ),
+    shell:
+        STAGE

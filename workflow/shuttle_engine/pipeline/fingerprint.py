@@ -1,0 +1,79 @@
+"""A digest of the code that a job runs. Snakemake tracks neither imports nor package versions."""
+
+import hashlib
+import re
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+PACKAGE = Path(__file__).parents[1]
+
+# The packages whose version can change a result, each with those that it computes through.
+TRACKED = {
+    "numpy": ("numpy",),
+    "scipy": ("scipy",),
+    "numba": ("numba", "llvmlite", "scipy"),
+    "qutip": ("qutip", "scipy"),
+    "pandas": ("pandas",),
+    "pyarrow": ("pyarrow",),
+    "matplotlib": ("matplotlib", "pillow"),
+    "jinja2": ("jinja2",),
+}
+
+# A pattern is enough for formatted code with absolute imports, and far quicker than parsing.
+_IMPORT = re.compile(r"^[ \t]*(?:from ([\w.]+) import (\([^)]*\)|.+)|import ([\w.]+))", re.M)
+_DATA_FILE = re.compile(r'Path\(__file__\)\.with_name\("([^"]+)"\)')
+
+
+def _source(module: str) -> Path | None:
+    path = PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
+    return path if path.is_file() else None
+
+
+@cache
+def _scan(module: str) -> tuple[bytes, frozenset[str]]:
+    """The text of a module with that of the data files it names, and everything it imports."""
+    path = _source(module)
+    if path is None:
+        return b"", frozenset()
+    text = path.read_text(encoding="utf-8")  # also evens out line endings
+    imported = set()
+    for origin, names, plain in _IMPORT.findall(text):
+        if origin.startswith(PACKAGE.name) and not _source(origin):
+            imported.update(f"{origin}.{name}" for name in re.findall(r"\w+", names))
+        else:
+            imported.add(origin or plain)
+    data = [path.with_name(name).read_text(encoding="utf-8") for name in _DATA_FILE.findall(text)]
+    return "\0".join([text, *data]).encode(), frozenset(imported)
+
+
+def reach(*modules: str) -> tuple[set[str], set[str]]:
+    """Our modules that these import, directly or not, and the tracked packages among the rest."""
+    ours, packages, waiting = set(), set(), list(modules)
+    while waiting:
+        module = waiting.pop()
+        root = module.partition(".")[0]
+        if root != PACKAGE.name:
+            packages.update(TRACKED.get(root, ()))
+        elif module not in ours:
+            ours.add(module)
+            waiting.extend(_scan(module)[1])
+    return ours, packages
+
+
+@cache
+def installed(package: str) -> str:
+    try:
+        return version(package)
+    except PackageNotFoundError:
+        return "missing"
+
+
+@cache
+def fingerprint(*modules: str) -> tuple[str, dict[str, str]]:
+    """A digest of the source that these modules reach, and the versions of their packages."""
+    ours, packages = reach(*modules)
+    digest = hashlib.sha256()
+    for module in sorted(ours):
+        digest.update(module.encode() + b"\0" + _scan(module)[0])
+    return digest.hexdigest()[:16], {package: installed(package) for package in sorted(packages)}

@@ -1,0 +1,32 @@
+"""Memory and run time to ask a cluster for, from the size of a job.
+
+The constants are two to three times what one core of an AMD EPYC needs. Each retry doubles both.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+BASE_MEGABYTES = 700
+BASE_SECONDS = 120  # imports, and compiling on a cold cache
+
+
+def needs(
+    *, levels: int = 0, steps: float = 0, solves: float = 0, held: float = 0, read: float = 0
+) -> dict[str, Callable[[Any, int], int]]:
+    """The `resources` of a rule.
+
+    Args:
+        levels: the largest number of levels in the job.
+        steps: split steps of one block.
+        solves: steady-state solves.
+        held: samples of a series held at once.
+        read: samples of series read in all.
+    """
+    size = levels / 64
+    megabytes = BASE_MEGABYTES + (50 if solves else 15) * size**2 + 5e-4 * held
+    seconds = BASE_SECONDS + (1.5e-4 * steps + 2 * solves) * max(size**3, 0.1) + 3e-6 * read
+    return {
+        "mem_mb": lambda wildcards, attempt: math.ceil(megabytes) * 2 ** (attempt - 1),
+        "runtime": lambda wildcards, attempt: math.ceil(seconds / 60) * 2 ** (attempt - 1),
+    }

@@ -1,0 +1,53 @@
+"""Run one job: python -m shuttle_engine.stages JOB --input ... --output ... --log FILE."""
+
+import argparse
+import json
+import logging
+import sys
+import time
+import traceback
+from contextlib import redirect_stderr
+from importlib import import_module
+from pathlib import Path
+
+from shuttle_engine.errors import ShuttleError
+from shuttle_engine.stages.job import Job
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("job", type=json.loads)
+    parser.add_argument("--input", nargs="*", type=Path, default=[])
+    parser.add_argument("--output", nargs="+", type=Path, required=True)
+    parser.add_argument("--log", type=Path, required=True)
+    arguments = parser.parse_args()
+    job = Job(**arguments.job, inputs=arguments.input, outputs=arguments.output)
+    try:
+        with arguments.log.open("w", encoding="utf-8", buffering=1) as log, redirect_stderr(log):
+            logging.raiseExceptions = False
+            logging.basicConfig(stream=log, format="%(asctime)s %(message)s")
+            logger = logging.getLogger("shuttle_engine")
+            logger.setLevel(logging.INFO)
+            logger.info("%s %s", job.stage, json.dumps(job.parameters))
+            start = time.perf_counter()
+            try:
+                import_module(f"shuttle_engine.stages.{job.stage}").run(job)
+            except Exception as error:
+                logger.error(error if isinstance(error, ShuttleError) else traceback.format_exc())
+                raise
+            logger.info("done in %.2f s", time.perf_counter() - start)
+    except ShuttleError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    except OSError as error:
+        print(
+            f"Error: {job.stage} could not use the disk: {error}. Finished results are safe. "
+            "Mend that, then run `shuttle-engine resume`.",
+            file=sys.stderr,
+        )
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,12 @@
+"""Join the tables of single gammas."""
+
+import numpy as np
+
+from shuttle_engine.stages.files import read_columns, read_provenance
+from shuttle_engine.stages.job import Job
+
+
+def run(job: Job) -> None:
+    parts, provenance = [read_columns(path) for path in job.inputs], read_provenance(job.inputs[0])
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    job.write(job.outputs[0].stem, columns, **provenance["units"])

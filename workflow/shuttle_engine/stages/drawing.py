@@ -1,0 +1,40 @@
+"""Save a figure in each format, with the parameters of its tables in its metadata."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from shuttle_engine.stages.files import atomic
+from shuttle_engine.stages.job import Job
+
+# Where each format keeps a description, and the date that would make equal figures differ.
+_FIELDS = {
+    "png": ("Description",),
+    "pdf": ("Subject", "CreationDate"),
+    "svg": ("Description", "Date"),
+}
+
+
+def description(job: Job, tables: Iterable[pd.DataFrame]) -> str:
+    """The provenance of a picture, as JSON."""
+    merged: dict[str, Any] = {}
+    for parameters in (*(table.attrs["parameters"] for table in tables), job.parameters):
+        for key, value in parameters.items():
+            merged[key] = merged.get(key, {}) | value if isinstance(value, dict) else value
+    return json.dumps(job.provenance | {"parameters": merged, "seed": merged.get("seed")})
+
+
+def save(job: Job, figure: Figure, tables: Iterable[pd.DataFrame]) -> None:
+    text, dpi = description(job, tables), job.parameters["figures"]["dpi"]
+    for suffix, (field, *dates) in _FIELDS.items():
+        path = job.outputs[0].with_suffix(f".{suffix}")
+        if path not in job.outputs:
+            path.unlink(missing_ok=True)  # a format no longer asked for would go stale
+            continue
+        metadata = {"Title": path.stem, field: text, **dict.fromkeys(dates)}
+        with atomic(path) as partial:
+            figure.savefig(partial, format=suffix, dpi=dpi, metadata=metadata)
+        figure.set_layout_engine("none")  # laid out once, for every format

@@ -1,0 +1,120 @@
+"""Atomic writes, and Parquet tables that carry their provenance."""
+
+import json
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from shuttle_engine.arrays import Array
+from shuttle_engine.errors import ShuttleError
+
+FORMAT_VERSION = 1
+PROVENANCE_KEY = b"shuttle_engine"
+_PANDAS_KEY = b"PANDAS_ATTRS"  # plain pandas shows this as DataFrame.attrs
+_REPETITIVE = ["gamma", "trajectory", "charge", "channel", "m", "n"]
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a name to write to. It becomes `path` only once it is whole and on the disk."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{os.urandom(6).hex()}.partial")
+    try:
+        yield partial
+        with partial.open("rb+") as file:
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def remove_partials(path: Path) -> None:
+    """Clear away what a killed writer of `path` left."""
+    for partial in path.parent.glob(f".{path.name}.*.partial"):
+        partial.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as partial:
+        partial.write_text(text, encoding="utf-8")
+
+
+def _column(values: Any) -> pa.Array:
+    array = np.asarray(values)
+    if array.dtype.kind not in "fi":
+        return pa.array(array.tolist(), pa.bool_() if array.dtype == bool else pa.string())
+    # pa.array would import pandas, which costs a solver job a quarter of a second.
+    data = pa.py_buffer(np.ascontiguousarray(array))
+    return pa.Array.from_buffers(pa.from_numpy_dtype(array.dtype), len(array), [None, data])
+
+
+def _table(columns: Mapping[str, Any]) -> pa.Table:
+    """A single value stands for a whole column of it."""
+    arrays = np.broadcast_arrays(*(np.atleast_1d(columns[name]) for name in columns))
+    return pa.Table.from_arrays([_column(array) for array in arrays], names=list(columns))
+
+
+@contextmanager
+def table_writer(
+    path: Path, provenance: Mapping[str, Any], units: Mapping[str, str]
+) -> Iterator[Callable[[Mapping[str, Any]], None]]:
+    """Yield a function that appends one row group. Every column must have a unit."""
+    with atomic(path) as partial, ExitStack() as stack:
+        writer = None
+
+        def append(columns: Mapping[str, Any]) -> None:
+            nonlocal writer
+            table = _table(columns)
+            if writer is None:
+                own_units = {name: units[name] for name in table.column_names}
+                record = json.dumps({**provenance, "units": own_units})
+                schema = table.schema.with_metadata({PROVENANCE_KEY: record, _PANDAS_KEY: record})
+                writer = stack.enter_context(
+                    pq.ParquetWriter(
+                        partial, schema, use_dictionary=_REPETITIVE, write_statistics=["gamma"]
+                    )
+                )
+            writer.write_table(table, row_group_size=max(1, len(table)))
+
+        yield append
+
+
+def _open(path: Path) -> tuple[pq.ParquetFile, dict[str, Any]]:
+    try:
+        file = pq.ParquetFile(path)
+        provenance = json.loads((file.schema_arrow.metadata or {})[PROVENANCE_KEY])
+    except (pa.ArrowInvalid, KeyError):
+        raise ShuttleError(f"{path} is damaged, or not ours. Delete it and run again.") from None
+    if provenance["format_version"] > FORMAT_VERSION:
+        raise ShuttleError(f"{path} was written by a later shuttle-engine. Upgrade to read it.")
+    return file, provenance
+
+
+def read_provenance(path: Path) -> dict[str, Any]:
+    return _open(path)[1]
+
+
+def _arrays(table: pa.Table) -> dict[str, Array]:
+    def convert(column: pa.ChunkedArray) -> Array:
+        if column.null_count or column.type in (pa.string(), pa.bool_()) or not len(column):
+            return np.array(column.to_pylist())
+        return np.from_dlpack(column.combine_chunks())  # to_numpy would import pandas
+
+    return {name: convert(table[name]) for name in table.column_names}
+
+
+def read_columns(path: Path, columns: Sequence[str] | None = None) -> dict[str, Array]:
+    return _arrays(_open(path)[0].read(columns, use_threads=False))
+
+
+def read_groups(path: Path, columns: Sequence[str] | None = None) -> Iterator[dict[str, Array]]:
+    """The row groups one by one. In the files of a batch, each is one trajectory."""
+    file, _ = _open(path)
+    for group in range(file.num_row_groups):
+        yield _arrays(file.read_row_group(group, columns, use_threads=False))
