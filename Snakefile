@@ -17,8 +17,8 @@ include: "workflow/rules/figures.smk"
 
 
 rule all:
-    default_target: True
     """The paper's figures, and the audit of them."""
+    default_target: True
     input:
         figure_files(PAPER_FIGURES),
         "results/index.html",

@@ -5,8 +5,8 @@ from importlib import import_module
 import numpy as np
 import pytest
 import qutip
-from independent import WARM, deviations
 
+from independent import WARM, deviations
 from shuttle_engine import ShuttleError, evolve, steady_state, trajectories
 from shuttle_engine.solvers import progress
 

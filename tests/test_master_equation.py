@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from hypothesis import given
-from independent import COLD, REFERENCE, WARM, QutipEngine, coherent, models
 from scipy.integrate import cumulative_simpson
 from scipy.linalg import expm
 
+from independent import COLD, REFERENCE, WARM, QutipEngine, coherent, models
 from shuttle_engine import Model, evolve
 from shuttle_engine.solvers.generator import Generator
 from shuttle_engine.solvers.splitting import charge_step

@@ -3,6 +3,7 @@ import pytest
 import qutip
 from hypothesis import given
 from hypothesis import strategies as st
+
 from independent import (
     WARM,
     QutipEngine,
@@ -11,7 +12,6 @@ from independent import (
     quadrature_grid,
     quadrature_operators,
 )
-
 from shuttle_engine import Model, ShuttleError
 from shuttle_engine.physics.observables import ergotropy
 from shuttle_engine.physics.operators import half_harmonic, wavefunctions

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import qutip
 from hypothesis import given
-from independent import COLD, REFERENCE, WARM, QutipEngine, models
 
+from independent import COLD, REFERENCE, WARM, QutipEngine, models
 from shuttle_engine import Model, ShuttleError, current_noise, steady_state
 
 

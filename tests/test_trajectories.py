@@ -5,9 +5,9 @@ import pytest
 import qutip
 from hypothesis import given
 from hypothesis import strategies as st
-from independent import COLD, REFERENCE, WARM, QutipEngine, coherent, deviations, models
 from scipy import stats
 
+from independent import COLD, REFERENCE, WARM, QutipEngine, coherent, deviations, models
 from shuttle_engine import Model, ShuttleError, trajectories
 
 PRECISIONS = ["single", "double"]
@@ -115,6 +115,7 @@ def test_single_precision_follows_double_far_within_the_time_step_error(eta):
 
 def test_auto_precision_is_double_where_rounding_would_matter():
     assert trajectories(Model(), 1, 1).precision == "single"
+    assert trajectories(Model(gamma=0), 1, 1).precision == "double"
     assert trajectories(Model(kappa=0.001), 1, 1).precision == "double"
     assert trajectories(Model(eta=0.5), 1, 1).precision == "double"
     assert trajectories(Model(), 1, 1, steps_per_cycle=256).precision == "double"

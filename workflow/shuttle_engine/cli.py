@@ -8,7 +8,7 @@ from pathlib import Path
 from shuttle_engine import __version__
 from shuttle_engine.pipeline.bundle import ROOT
 
-SNAKEFILE = '''"""The shuttle-engine workflow, from the installed package. Add your own rules below."""
+SNAKEFILE = '''"""The workflow of the installed shuttle-engine. Add your own rules below."""
 
 from shuttle_engine.pipeline.bundle import SNAKEFILE
 

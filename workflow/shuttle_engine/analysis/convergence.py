@@ -77,7 +77,7 @@ def step_rows(step_error: pd.DataFrame, levels: int) -> Iterator[Row]:
 def master_equation_rows(
     steady_state: pd.DataFrame, evolution: pd.DataFrame, transient_gamma: float, levels: int
 ) -> Iterator[Row]:
-    cases = [("steady_state", *case) for case in steady_state.groupby("gamma")]
+    cases = [("steady_state", gamma, table) for gamma, table in steady_state.groupby("gamma")]
     for name, gamma, table in [*cases, ("evolution", transient_gamma, evolution)]:
         residual, top = first_law_residual(table), table.top_population.max()
         yield _size("energy_balance", name, gamma, levels, residual, TOLERANCE, "model.levels")
@@ -102,8 +102,12 @@ def ensemble_rows(
             gap, spread = means[name] - exact[name], means[f"{name}_error"]
             distance = abs(gap) / spread if spread > 0 else np.nan
             # A huge ensemble resolves the time-step error, which has a check of its own.
-            matters = spread > 0 and relative(gap, exact[name]) > TIME_STEP_TOLERANCE
-            values = (means[name], exact[name], distance, bound if matters else np.nan)
+            allowed = (
+                max(bound, TIME_STEP_TOLERANCE / relative(spread, exact[name]))
+                if spread > 0
+                else np.nan
+            )
+            values = (means[name], exact[name], distance, allowed)
             yield Row("trajectory_mean", name, *labels, *values, "stationary.settle_cycles")
 
 

@@ -38,7 +38,7 @@ def time_averages(
     delivered = np.sum(channels == "drain_off") - np.sum(channels == "drain_on")
     p_squared = ratio(means["power_viscous"], model.kappa) + 1.5
     return means | {
-        "heat_cold": cold_flux(model, means["phonons"]),
+        "heat_cold": float(cold_flux(model, means["phonons"])),
         "current": delivered / (end - start),
         "momentum_variance": p_squared - np.mean(p**2),
         "purity": states.purity.to_numpy()[kept].mean(),

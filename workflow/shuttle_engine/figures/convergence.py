@@ -60,7 +60,7 @@ def _powers(ax: Axes, rows: pd.DataFrame) -> None:
 def _by_quantity(
     ax: Axes, rows: pd.DataFrame, colours: dict[float, Any], label: str, *, log: bool = True
 ) -> None:
-    """Each quantity's errors side by side, a mark a gamma, with a bar at the tolerance."""
+    """Each quantity's errors side by side, a mark a gamma, under the strictest tolerance."""
     names = [name for name in NAMES if name in set(rows.quantity)]
     offsets = dict(zip(colours, np.linspace(-0.3, 0.3, len(colours) + 2)[1:-1], strict=True))
     for place, name in enumerate(names):
@@ -68,7 +68,7 @@ def _by_quantity(
         places = [place + offsets.get(gamma, 0) for gamma in own.gamma]
         shades = [colours.get(gamma, (0, 0, 0, 1)) for gamma in own.gamma]
         ax.scatter(places, own.error.clip(lower=FLOOR), 12, shades, zorder=3)
-        ax.hlines(own.tolerance.max(), place - 0.5, place + 0.5, "k", "--", lw=0.8)
+        ax.hlines(own.tolerance.min(), place - 0.5, place + 0.5, "k", "--", lw=0.8)
     ax.set_xticks(range(len(names)), [NAMES[name] for name in names])
     ax.set(ylabel=label, yscale="log" if log else "linear", xlim=(-0.5, len(names) - 0.5))
     ax.tick_params(axis="x", length=0, labelsize=7)

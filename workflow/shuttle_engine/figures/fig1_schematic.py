@@ -72,8 +72,8 @@ def _device(ax: Axes, wavefunctions: pd.DataFrame) -> None:
     ax.text(middle, height, "$e$", color="w", ha="center", va="center")
     _arrow(ax, (0.1, height), (middle - 0.35, height + 0.1), bend=-0.25)
     _arrow(ax, (middle + 0.35, height + 0.1), (DRAIN - 0.1, height), bend=-0.25)
-    ax.text(1.1, height + 0.85, r"$\Gamma_s F_s^2$", ha="center", fontsize=8)
-    ax.text(3.9, height + 0.85, r"$\Gamma_d F_d^2$", ha="center", fontsize=8)
+    ax.text(1.1, height + 1.0, r"$\Gamma_s F_s^2$", ha="center", fontsize=8)
+    ax.text(3.9, height + 1.0, r"$\Gamma_d F_d^2$", ha="center", fontsize=8)
     _arrow(ax, (0, 0), (DRAIN, 0), head="-")
     ax.plot([middle, middle], [0, -0.2], "k", lw=0.8)
     for place, name in ((0, "$x=0$"), (middle, "$x_0$")):

@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from shuttle_engine.figures.style import BLUE, GREEN, PAGE, POWER, RED, TIME, X, gamma_label, letter
 from shuttle_engine.physics.model import CYCLE
 
-CLOUD = "#B79BD6"
+CLOUD, PALE = "#B79BD6", "#E4D9F0"
 PANELS = {
     "x": X,
-    "charge": r"$\langle c^\dagger c\rangle$",
-    "phonons": r"$\langle a^\dagger a\rangle$",
+    "charge": r"$\langle c^{\dagger}\!c\rangle$",
+    "phonons": r"$\langle a^{\dagger}\!a\rangle$",
 }
 
 
@@ -38,6 +38,7 @@ def _zoom(ax: Axes, evolution: pd.DataFrame) -> None:
     inset.margins(x=0)
     inset.tick_params(labelsize=7, pad=1.5)
     inset.locator_params(nbins=3)
+    inset.ticklabel_format(style="plain")
     late = evolution.energy_rate[evolution.t > 0.3 * end].max()
     ax.set_ylim(low, max(high, low + (late - low) / 0.42))
 
@@ -52,8 +53,11 @@ def draw(evolution: pd.DataFrame, transient_sample: pd.DataFrame) -> Figure:
     for ax, (name, label) in zip(axes, PANELS.items(), strict=False):
         lines = [np.column_stack([run.t / CYCLE, run[name]]) for run in runs]
         # The charge's lines cross the whole panel, and would add up to a solid block.
-        alpha = min(1, (3 if name == "charge" else 60) / len(runs) + 0.005)
-        ax.add_collection(LineCollection(lines, color=CLOUD, lw=0.3, alpha=alpha, rasterized=True))
+        width = min(0.3, 2 / len(runs)) if name == "charge" else 0.3
+        colour = PALE if name == "charge" and len(runs) > 10 else CLOUD
+        cloud = LineCollection(lines, color=colour, lw=width, rasterized=True)
+        cloud.set_alpha(1 if name == "charge" else min(1, 60 / len(runs)))
+        ax.add_collection(cloud)
         many = f"{len(runs)} trajectories" if len(runs) > 1 else "1 trajectory"
         ax.plot([], [], color=CLOUD, label=many)
         ax.plot(*lines[0].T, "k", ls=(0, (4, 1.5)), lw=0.7, label="the first of them")

@@ -1,6 +1,7 @@
 """Figure 4: a trajectory at each gamma, with the steady state and the two fixed points."""
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from shuttle_engine.figures.style import (
@@ -15,6 +16,16 @@ from shuttle_engine.figures.style import (
     panel_grid,
 )
 
+SMALL = 0.1  # an orbit below this share of the widest would hide behind the marks
+
+
+def _enlarge(ax: Axes, orbit: pd.DataFrame, colour: object) -> None:
+    inset = ax.inset_axes((0.5, 0.68, 0.44, 0.28))
+    inset.plot(orbit.x, orbit.p, color=colour, lw=0.3, rasterized=True)
+    at_least(inset)
+    inset.locator_params(nbins=2)
+    inset.tick_params(labelsize=6, pad=1.5, length=2)
+
 
 def draw(orbits: pd.DataFrame, steady_state: pd.DataFrame, fixed_charge: pd.DataFrame) -> Figure:
     colours = gamma_colours(orbits)
@@ -22,11 +33,14 @@ def draw(orbits: pd.DataFrame, steady_state: pd.DataFrame, fixed_charge: pd.Data
     for ax, (gamma, colour) in zip(axes, colours.items(), strict=True):
         orbit, steady, fixed = (t[t.gamma == gamma] for t in (orbits, steady_state, fixed_charge))
         ax.plot(orbit.x, orbit.p, color=colour, lw=0.4, rasterized=True)
-        ax.plot(steady.x, steady.p, **STEADY_MARK | {"ms": 4.5}, label="steady state")
+        (mark,) = ax.plot(steady.x, steady.p, **STEADY_MARK, label="steady state")
+        mark.set_markersize(4.5)
         # The squares nest, so that all three marks show where they coincide.
         for point, fill, size in zip(fixed.itertuples(), ("w", "k"), (7.5, 5.5), strict=True):
             label = f"fixed point, $n_e={point.charge}$"
             ax.plot(point.x, point.p, "s", mfc=fill, mec="k", ms=size, zorder=4, label=label)
+        if orbit.p.abs().max() < SMALL * orbits.p.abs().max():
+            _enlarge(ax, orbit, colour)
         ax.set_title(gamma_label(gamma))
     axes[0].margins(x=0.1)
     at_least(axes[0])

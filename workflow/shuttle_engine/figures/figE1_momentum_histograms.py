@@ -29,7 +29,8 @@ def draw(momentum_histograms: pd.DataFrame) -> Figure:
     colours, columns = gamma_colours(momentum_histograms), momentum_histograms.trajectory.nunique()
     width, height = PAGE if columns > 2 else COLUMN, ROW * len(colours) + 0.75
     # With this many panels, automatic layout would take longer than the drawing.
-    figure = Figure(figsize=(width, height), layout="none")
+    figure = Figure(figsize=(width, height))
+    figure.set_layout_engine("none")
     grid = figure.add_gridspec(
         len(colours),
         columns,
@@ -37,7 +38,7 @@ def draw(momentum_histograms: pd.DataFrame) -> Figure:
         right=1 - MARGINS["right"] / width,
         bottom=MARGINS["bottom"] / height,
         top=1 - MARGINS["top"] / height,
-        wspace=0.06,
+        wspace=0.14,
         hspace=0.22,
     )
     for row, (gamma, colour) in enumerate(colours.items()):
@@ -46,7 +47,7 @@ def draw(momentum_histograms: pd.DataFrame) -> Figure:
         residual = max(1.15 * abs(table.density - table.gaussian).max(), 0.01 * highest)
         for column, rows in table.groupby("trajectory"):
             cell = grid[row, column].subgridspec(2, 1, height_ratios=(2.2, 1), hspace=0)
-            top, bottom = (figure.add_subplot(part) for part in cell)
+            top, bottom = figure.add_subplot(cell[0]), figure.add_subplot(cell[1])
             _panel(top, bottom, rows, colour)
             top.set_ylim(0, highest)
             bottom.set_ylim(-residual, residual)

@@ -25,21 +25,22 @@ def _bars(ax: Any, rows: pd.DataFrame, colour: Any, highest: float) -> None:
         ax.bar3d(*corner, dx, dp, filled.density, color=shades, rasterized=True)
     ax.set(xlim=(rows.x.min(), rows.x.max()), ylim=(rows.p.min(), rows.p.max()), zlim=(0, highest))
     ax.view_init(elev=42, azim=-55)
-    ax.set_box_aspect((1, 1, 0.6), zoom=0.92)
+    ax.set_box_aspect((1, 1, 0.6), zoom=0.97)
     ax.grid(False)
     ax.patch.set_alpha(0)
     for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
         axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
     ax.tick_params(labelsize=6.5, pad=-4)
     ax.tick_params(axis="z", pad=-1)
-    ax.set_xlabel(r"$\langle x\rangle$", labelpad=-9, fontsize=8)
-    ax.set_ylabel(r"$\langle p\rangle$", labelpad=-9, fontsize=8)
+    ax.set_xlabel(r"$\langle x\rangle$", labelpad=-7, fontsize=8)
+    ax.set_ylabel(r"$\langle p\rangle$", labelpad=-7, fontsize=8)
 
 
 def draw(phase_histograms: pd.DataFrame) -> Figure:
     colours, columns = gamma_colours(phase_histograms), phase_histograms.trajectory.nunique()
     width, height = max(PAGE * columns / 4, 3.4), ROW * len(colours) + TOP + BOTTOM
-    figure = Figure(figsize=(width, height), layout="none")
+    figure = Figure(figsize=(width, height))
+    figure.set_layout_engine("none")
     grid = figure.add_gridspec(
         len(colours),
         columns,
@@ -47,7 +48,7 @@ def draw(phase_histograms: pd.DataFrame) -> Figure:
         right=1 - 0.2 / width,
         bottom=BOTTOM / height,
         top=1 - TOP / height,
-        wspace=0.1,
+        wspace=0.16,
         hspace=0.02,
     )
     for row, (gamma, colour) in enumerate(colours.items()):

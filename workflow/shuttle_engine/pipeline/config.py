@@ -94,7 +94,9 @@ def _named_sweeps(given: Any) -> Any:
     if given in EMPTY:
         return {}
     if not isinstance(given, dict):
-        raise ShuttleError(f"{KEY} is {given}, but it must hold names, as in mine: {{eta: [0, 1]}}.")
+        raise ShuttleError(
+            f"{KEY} is {given}, but it must hold names, as in mine: {{eta: [0, 1]}}."
+        )
     for name in given:
         if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}", str(name)):
             raise ShuttleError(
@@ -198,14 +200,14 @@ class Config(Section):
         samples = copies * ensemble.trajectories * ensemble.cycles * self.steps_per_cycle
         if samples * BYTES_PER_SAMPLE > MAX_OUTPUT_BYTES:
             raise ShuttleError(
-                f"{name}.trajectories is {ensemble.trajectories}, which at {ensemble.cycles} cycles "
-                f"would write up to {samples * BYTES_PER_SAMPLE / 1e12:.1f} TB, past the limit of "
-                f"{MAX_OUTPUT_BYTES / 1e12:g} TB. Use fewer or shorter trajectories."
+                f"{name}.trajectories is {ensemble.trajectories}, which at {ensemble.cycles} "
+                f"cycles would write up to {samples * BYTES_PER_SAMPLE / 1e12:.1f} TB, past the "
+                f"limit of {MAX_OUTPUT_BYTES / 1e12:g} TB. Use fewer or shorter trajectories."
             )
         if (jobs := copies * len(ensemble.batches)) > MAX_JOBS:
             raise ShuttleError(
-                f"{name}.trajectories is {ensemble.trajectories}, which makes {jobs} jobs, past the "
-                f"limit of {MAX_JOBS}. Lower it, or raise {name}.batch_size."
+                f"{name}.trajectories is {ensemble.trajectories}, which makes {jobs} jobs, past "
+                f"the limit of {MAX_JOBS}. Lower it, or raise {name}.batch_size."
             )
 
 

@@ -37,7 +37,7 @@ def _scan(module: str) -> tuple[bytes, frozenset[str]]:
     if path is None:
         return b"", frozenset()
     text = path.read_text(encoding="utf-8")  # also evens out line endings
-    imported = set()
+    imported: set[str] = set()
     for origin, names, plain in _IMPORT.findall(text):
         if origin.startswith(PACKAGE.name) and not _source(origin):
             imported.update(f"{origin}.{name}" for name in re.findall(r"\w+", names))
@@ -49,7 +49,9 @@ def _scan(module: str) -> tuple[bytes, frozenset[str]]:
 
 def reach(*modules: str) -> tuple[set[str], set[str]]:
     """Our modules that these import, directly or not, and the tracked packages among the rest."""
-    ours, packages, waiting = set(), set(), list(modules)
+    ours: set[str] = set()
+    packages: set[str] = set()
+    waiting = list(modules)
     while waiting:
         module = waiting.pop()
         root = module.partition(".")[0]

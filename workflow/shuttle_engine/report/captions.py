@@ -4,9 +4,9 @@ CAPTIONS = {
     "fig1_schematic": (
         "Figure 1. The engine",
         "(a) One cycle. The controller's state n decides which bath the engine ρ touches, and each "
-        "switch disturbs the engine too. (b) The device: an island in a half-harmonic well (dashed) "
-        "with its four lowest wavefunctions, between two leads that share a chemical potential and "
-        "differ in temperature. The distance between the leads is not to scale.",
+        "switch disturbs the engine too. (b) The device: an island in a half-harmonic well "
+        "(dashed) with its four lowest wavefunctions, between two leads that share a chemical "
+        "potential and differ in temperature. Their distance is not to scale.",
     ),
     "fig2_time_evolution": (
         "Figure 2. The transient",
@@ -23,8 +23,10 @@ CAPTIONS = {
     ),
     "fig4_limit_cycles": (
         "Figure 4. Orbits",
-        "The last cycles of one trajectory at each γ, on common axes. The squares are where the "
-        "oscillator would settle if its charge were held at 0 or at 1.",
+        "The last cycles of one trajectory at each γ, on common axes; an inset enlarges a very "
+        "small orbit. So short a stretch varies widely in size: the claim orbits_grow uses the "
+        "whole ensemble. The squares are where the oscillator would settle if its charge were "
+        "held at 0 or at 1.",
     ),
     "fig5_power_spectrum": (
         "Figure 5. The position spectrum",

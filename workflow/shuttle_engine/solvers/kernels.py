@@ -42,25 +42,34 @@ class Monitor(NamedTuple):
 
 
 @compiled
-def damp_and_rotate(state: Array, step: FreeStep, scratch: Array) -> None:
-    """Apply exp(A dt) in place."""
-    levels = len(state)
-    flat, damped = state.ravel(), scratch.ravel()
-    damped[:] = 0
-    for k in range(len(step.hops)):
-        # Along the flattened matrix, ρ_m+h,n+h lies a fixed distance from ρ_mn.
-        distance = step.hops[k] * (levels + 1)
-        start, stop = max(-distance, 0), len(flat) - max(distance, 0)
-        to, weights = damped[start:stop], step.weights[k].ravel()[start:stop]
-        source = flat[start + distance : stop + distance]
-        for e in range(len(to)):
-            to[e] += weights[e] * source[e]
-    for m in range(levels):
-        for n in range(levels):
-            state[m, n] = scratch[n, m]
+def damp(state: Array, step: FreeStep, padded: Array) -> None:
+    """Apply the damping in place. `padded` is three states long, and zero in its outer thirds."""
+    flat, size, stride = state.ravel(), state.size, len(state) + 1
+    old, weights = padded[size:], step.weights.reshape(-1, size)
+    for e in range(size):
+        old[e], flat[e] = flat[e], 0
+    # Along the flattened matrix, ρ_m+h,n+h lies a fixed distance from ρ_mn. Memory is the limit
+    # here, so each pass adds four bands.
+    for k in range(0, len(weights), 4):
+        w0, w1, w2, w3 = weights[k], weights[k + 1], weights[k + 2], weights[k + 3]
+        s0 = padded[size + step.hops[k] * stride :]
+        s1 = padded[size + step.hops[k + 1] * stride :]
+        s2 = padded[size + step.hops[k + 2] * stride :]
+        s3 = padded[size + step.hops[k + 3] * stride :]
+        for e in range(size):
+            flat[e] += w0[e] * s0[e] + w1[e] * s1[e] + w2[e] * s2[e] + w3[e] * s3[e]
+
+
+@compiled
+def rotate(state: Array, step: FreeStep, scratch: Array) -> None:
+    """Turn each coherence in place, which mixes a packed matrix with its transpose."""
+    for m in range(len(state)):
+        for n in range(len(state)):
+            scratch[m, n] = state[n, m]
+    flat, transposed = state.ravel(), scratch.ravel()
     cosines, sines = step.cosines.ravel(), step.sines.ravel()
     for e in range(len(flat)):
-        flat[e] = cosines[e] * damped[e] + sines[e] * flat[e]
+        flat[e] = cosines[e] * flat[e] + sines[e] * transposed[e]
 
 
 @compiled
@@ -77,7 +86,7 @@ def to_energy_basis(state: Array, basis: Basis, scratch: Array) -> None:
 
 @compiled
 def exchange_charge(blocks: Array, propagator: Array) -> None:
-    """Apply exp(B dt) in place: a 2×2 matrix on each element, or a factor if the charge is fixed."""
+    """Apply exp(B dt) in place: a 2×2 matrix on each element, or a factor at fixed charge."""
     empty, stay = blocks[0].ravel(), propagator[0, 0].ravel()
     if len(blocks) == 1:
         for e in range(len(empty)):
@@ -102,12 +111,14 @@ def advance_master_equation(
     observables: Array,
     means: Array,
 ) -> None:
-    """Fill each row of `means` after `substeps` more steps. The first step begins with `opening`."""
-    scratch = np.empty_like(blocks[0])
+    """Fill each row of `means` after `substeps` more steps. The first begins with `opening`."""
+    scratch, padded = np.empty_like(blocks[0]), np.zeros(3 * blocks[0].size)
     for sample in range(len(means)):
         for substep in range(substeps):
+            part_a = free if sample or substep else opening
             for block in range(len(blocks)):
-                damp_and_rotate(blocks[block], free if sample or substep else opening, scratch)
+                damp(blocks[block], part_a, padded)
+                rotate(blocks[block], part_a, scratch)
                 to_position_basis(blocks[block], basis, scratch)
             exchange_charge(blocks, propagator)
             for block in range(len(blocks)):
@@ -282,13 +293,16 @@ def advance_trajectory(
     means: Array,
     accounts: Array,
 ) -> tuple[Array, Array]:
-    """Take one step for each row of `means` and `accounts`. Return the jumps' times and channels."""
+    """Take a step for each row of `means` and `accounts`. Return the jumps' times and channels."""
     scratch, sums = np.empty_like(state), np.empty((3, len(state)), state.dtype)
     amplitudes, energies = np.empty(len(state), state.dtype), 2.0 * np.arange(len(state))
+    padded = np.zeros(3 * state.size, state.dtype)
     times, channels = [0.0 for _ in range(0)], [0 for _ in range(0)]
     for step in range(len(means)):
         start, known = (first_step + step) * monitor.dt, len(times)
-        damp_and_rotate(state, free if step else opening, scratch)
+        part_a = free if step else opening
+        damp(state, part_a, padded)
+        rotate(state, part_a, scratch)
         before = diagonal_mean(state, energies)
         to_position_basis(state, basis, scratch)
 

@@ -75,7 +75,7 @@ class SteadyState(Result[float]):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Evolution(Result[Array]):
-    """Each quantity at the times `t`. `state` is the last state; `error` bounds the means' error."""
+    """Each quantity at the times `t`. `state` is the last one; `error` bounds the means' error."""
 
     t: Array
     state: Array
@@ -129,7 +129,7 @@ class Trajectories(Result[Array]):
 
     @property
     def ledger(self) -> "DataFrame":
-        """Each trajectory's energy account: change = hot - cold + measurement + jumps + residual."""
+        """Each trajectory's energy: change = hot - cold + measurement + jumps + residual."""
         totals = {name.removeprefix("ledger_"): self[name].sum(axis=1) for name in LEDGER}
         change = 2 * (self["phonons"][:, -1] - self["phonons"][:, 0])
         booked = totals["hot"] - totals["cold"] + totals["measurement"] + totals["jumps"]

@@ -71,9 +71,11 @@ def _cold_damping(model: Model, dt: float, floor: float) -> dict[int, Array]:
         m = np.arange(levels - hop)
         choices = log_factorial[m + hop] - log_factorial[m] - log_factorial[hop]
         lost = hop * np.log(-np.expm1(kept)) if hop else 0.0
-        amplitude = np.pad(np.exp((choices + lost + m * kept) / 2), (0, hop))
-        if amplitude.max() ** 2 > floor:
-            bands[hop] = np.outer(amplitude, amplitude)
+        amplitude = np.exp((choices + lost + m * kept) / 2)
+        if amplitude.max() ** 2 <= floor:
+            break
+        bands[hop] = np.zeros((levels, levels))
+        bands[hop][: len(m), : len(m)] = np.outer(amplitude, amplitude)
     return bands
 
 
@@ -100,9 +102,10 @@ def free_step(model: Model, dt: float, dtype: DTypeLike = np.float64) -> FreeSte
     damping = _warm_damping if model.n_bar else _cold_damping
     bands = damping(model, dt, negligible(dtype))
     angles = -rotation_rates(model.levels) * dt
+    spare = -len(bands) % 4  # the kernel takes four at a time
     return FreeStep(
-        hops=np.array(list(bands), dtype=np.int64),
-        weights=as_table(np.array(list(bands.values())), dtype),
+        hops=np.array([*bands, *[0] * spare], dtype=np.int64),
+        weights=as_table(np.array([*bands.values(), *np.zeros((spare, *angles.shape))]), dtype),
         cosines=as_table(np.cos(angles), dtype),
         sines=as_table(np.sin(angles), dtype),
     )

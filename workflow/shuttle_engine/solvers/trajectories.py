@@ -59,7 +59,11 @@ def choose_precision(model: Model, steps_per_cycle: int, precision: str) -> str:
     # it by the ratio of the rates across the grid.
     short_memory = model.kappa * CYCLE / steps_per_cycle >= 2e-3 and steps_per_cycle <= 64
     gentle_rates = 2 * model.eta * model.reach <= np.log(1e5)
-    return "single" if short_memory and gentle_rates else "double"
+    # Near the ground state, the means are too small beside the rounding of ρ_00.
+    filling = model.rate_source * model.f_source + model.rate_drain * model.f_drain
+    charge = filling / (model.rate_source + model.rate_drain) if filling else 0.0
+    excited = short_memory and model.n_bar + charge * model.gamma / (4 * model.kappa) >= 2
+    return "single" if excited and gentle_rates else "double"
 
 
 def random_stream(seed: int, model: Model, index: int) -> np.random.Generator:

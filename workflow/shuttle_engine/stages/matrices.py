@@ -12,7 +12,9 @@ from shuttle_engine.stages.job import Job
 
 
 def job_model(job: Job, gamma: float | None = None) -> Model:
-    return Model(**job.parameters["model"], gamma=job.parameters.get("gamma", gamma))
+    """The job's model, at its own gamma unless another is given."""
+    own = job.parameters["gamma"] if gamma is None else gamma
+    return Model(**job.parameters["model"], gamma=own)
 
 
 def fixed_charge_model(job: Job) -> Model:

@@ -50,7 +50,7 @@ def fixed_charge_phonons(model: dict[str, float], fixed_charge: pd.DataFrame) ->
 
 
 @claim(
-    "The hard wall turns Johnson noise into a net force: the charged oscillator's ⟨x⟩ rises with γ.",
+    "The hard wall turns Johnson noise into a net force: when charged, ⟨x⟩ rises with γ.",
     "The smallest rise of ⟨x⟩, from the uncharged value through each γ in turn, is above 0.",
     "In a full harmonic well it would be exactly 0, so any rise beyond the solver's error counts.",
 )
