@@ -14,6 +14,9 @@ from shuttle_engine.pipeline.bundle import SNAKEFILE
 
 
 include: SNAKEFILE
+
+
+workflow.default_target = "all"  # an include does not pass its own on
 '''
 
 

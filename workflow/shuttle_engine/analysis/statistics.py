@@ -42,7 +42,7 @@ def ensemble_means(table: pd.DataFrame) -> pd.DataFrame:
     """From one row a gamma and trajectory to one row a gamma, with NAME and NAME_error."""
     groups = table.drop(columns="trajectory").groupby("gamma")
     means = groups.mean()
-    both = means.join(groups.sem(), rsuffix="_error")
+    both = means.join(groups.sem().add_suffix("_error"))
     order = [name + suffix for name in means for suffix in ("", "_error")]
     return both[order].assign(trajectories=groups.size()).reset_index()
 

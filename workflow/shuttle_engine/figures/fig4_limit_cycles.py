@@ -16,7 +16,7 @@ from shuttle_engine.figures.style import (
     panel_grid,
 )
 
-SMALL = 0.1  # an orbit below this share of the widest would hide behind the marks
+SMALL = 0.2  # an orbit below this share of the widest would hide behind the marks
 
 
 def _enlarge(ax: Axes, orbit: pd.DataFrame, colour: object) -> None:

@@ -1,6 +1,7 @@
 """A sweep: a line plot for one axis, a heat map for two, with unconverged points crossed out."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from shuttle_engine.figures.style import BLUE, GAMMA, LENGTH, POWER, RED, X, letter, panel_grid
 
@@ -46,6 +48,7 @@ LABELS = {
     "electrons_per_cycle": "electrons a cycle",
 }
 MOST_TICKS = 6
+CROSS: dict[str, Any] = {"marker": "x", "ls": "", "color": RED, "ms": 7, "mew": 1.2, "zorder": 4}
 
 
 def _spans_decades(values: pd.Series, factor: float) -> bool:
@@ -64,19 +67,11 @@ def _line(ax: Axes, table: pd.DataFrame, axis: str, name: str) -> None:
         ms=3 if len(table) < 50 else 0,
     )
     doubtful = table[~table.converged]
-    ax.plot(doubtful[axis], doubtful[name], "x", color=RED, ms=7, mew=1.2, zorder=4)
+    ax.plot(doubtful[axis], doubtful[name], **CROSS)
     # A point with no value at all is marked on the axis.
     failed = doubtful[axis][doubtful[name].isna()]
-    ax.plot(
-        failed,
-        0 * failed,
-        "x",
-        color=RED,
-        ms=7,
-        mew=1.2,
-        transform=ax.get_xaxis_transform(),
-        clip_on=False,
-    )
+    on_axis = ax.get_xaxis_transform()
+    ax.plot(failed, 0 * failed, transform=on_axis, clip_on=False, in_layout=False, **CROSS)
     even = np.allclose(np.diff(table[axis], 2), 0)
     scale = "log" if _spans_decades(table[axis], 30) and not even else "linear"
     ax.set(xlabel=LABELS[axis], ylabel=LABELS[name], xscale=scale)
@@ -94,7 +89,11 @@ def _heat_map(
     image = ax.imshow(
         values, origin="lower", aspect="auto", cmap="cividis", norm=norm, interpolation="nearest"
     )
-    figure.colorbar(image, ax=ax, location="top", label=LABELS[name], aspect=16, pad=0.02)
+    bar = figure.colorbar(image, ax=ax, location="top", label=LABELS[name], aspect=16, pad=0.02)
+    if isinstance(norm, LogNorm) and not _spans_decades(table[name], 1000):
+        bar.set_ticks(LogLocator(subs=(1, 3)))
+        bar.ax.xaxis.set_major_formatter("{x:g}")
+        bar.ax.xaxis.set_minor_formatter(NullFormatter())
     rows, columns = np.nonzero(~converged.to_numpy(dtype=bool))
     outline = [withStroke(linewidth=2, foreground="w")]
     size = min(5, 70 / max(values.shape))

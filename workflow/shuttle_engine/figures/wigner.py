@@ -12,9 +12,8 @@ TITLES = {"uncharged": "steady, $n=0$", "charged": "steady, $n=1$", "conditional
 def draw(wigner: pd.DataFrame, position_density: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(PAGE, 4.5))
     axes = figure.subplots(2, 3, sharex=True, sharey="row", height_ratios=(2.1, 1))
-    strength = wigner.wigner.abs()
-    visible = wigner[strength > 0.01 * strength.groupby(wigner.state).transform("max")]
-    reach = 1.1 * max(visible.x.max(), visible.p.abs().max())
+    peaks = position_density.groupby("state").density.transform("max")
+    reach = position_density.x[position_density.density > 0.005 * peaks].max()
     for (top, bottom), (state, title) in zip(axes.T, TITLES.items(), strict=True):
         rows = wigner[
             (wigner.state == state) & (wigner.x <= reach + 0.2) & (wigner.p.abs() <= reach + 0.2)
@@ -26,7 +25,7 @@ def draw(wigner: pd.DataFrame, position_density: pd.DataFrame) -> Figure:
         )
         bar = figure.colorbar(mesh, ax=top, location="top", aspect=18, shrink=0.9, pad=0.02)
         bar.set_label(rf"$W$ $(1/\hbar)$: {title}")
-        bar.ax.locator_params(nbins=4)
+        bar.ax.locator_params(nbins=3)
         line = position_density[position_density.state == state]
         bottom.plot(line.x, line.density, color=BLUE, label=r"$\langle x|\rho|x\rangle$")
         bottom.plot(line.x, line.marginal, "k.", ms=2.5, markevery=4, label=r"$\int W\,dp$")

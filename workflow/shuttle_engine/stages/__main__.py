@@ -3,6 +3,7 @@
 import argparse
 import json
 import logging
+import resource
 import sys
 import time
 import traceback
@@ -12,6 +13,11 @@ from pathlib import Path
 
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.stages.job import Job
+
+
+def peak_megabytes() -> float:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def main() -> int:
@@ -35,7 +41,7 @@ def main() -> int:
             except Exception as error:
                 logger.error(error if isinstance(error, ShuttleError) else traceback.format_exc())
                 raise
-            logger.info("done in %.2f s", time.perf_counter() - start)
+            logger.info("done in %.2f s and %.0f MB", time.perf_counter() - start, peak_megabytes())
     except ShuttleError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1

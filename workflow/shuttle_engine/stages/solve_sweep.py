@@ -21,17 +21,8 @@ from shuttle_engine.stages.matrices import read_operators
 from shuttle_engine.stages.units import NUMBER, TEXT
 from shuttle_engine.stages.units import UNITS as SOLVER_UNITS
 
-CHECKED = ("x", "phonons", "current", "power_viscous")
-STEADY = (
-    *CHECKED,
-    "charge",
-    "heat_hot",
-    "heat_cold",
-    "control",
-    "power_quantum",
-    "ergotropy",
-    "fano",
-)
+CHECKED = ("x", "phonons", "current", "heat_cold", "power_viscous")
+STEADY = (*CHECKED, "charge", "heat_hot", "control", "power_quantum", "ergotropy", "fano")
 ENSEMBLE = ("seed", "steps_per_cycle", "precision", "trajectories", "cycles", "settle_cycles")
 UNITS = {f"{name}_check": SOLVER_UNITS[name] for name in (*CHECKED, "levels")} | {"note": TEXT}
 

@@ -76,7 +76,7 @@ def fixed_points_attract(
     model: dict[str, float], relaxation: pd.DataFrame, fixed_charge: pd.DataFrame
 ) -> Finding:
     points = fixed_charge[fixed_charge.charge == 1].set_index("gamma")
-    rows = relaxation.join(points[["x", "p"]], on="gamma", rsuffix="_fixed")
+    rows = relaxation.join(points[["x", "p"]].add_suffix("_fixed"), on="gamma")
     distance, end = np.hypot(rows.x - rows.x_fixed, rows.p - rows.p_fixed), rows.t.max()
     first, last = (
         distance[window].groupby(rows.gamma).max()
