@@ -29,10 +29,10 @@ $(READY): envs/requirements.txt pyproject.toml
 	touch $@
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 test-slurm: $(READY)
-	tests/slurm/with-cluster $(BIN)/pytest -m slurm
+	tests/with-slurm $(BIN)/pytest -m slurm
 
 lint: $(READY)
 	$(BIN)/ruff check .

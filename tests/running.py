@@ -1,0 +1,82 @@
+"""Copies of the project that a test may edit, and Snakemake runs in them."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+ROOT = Path(__file__).parents[1]
+TINY = Path(__file__).with_name("tiny.yaml")
+SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+POWER = "results/tables/power.parquet"
+
+
+def copy_project(folder):
+    """The source alone, so that Numba's cache is cold, with the tiny config as its config.yaml."""
+    for name in ("workflow", "profiles", "envs"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("Snakefile", "pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, folder)
+    shutil.copy(TINY, folder / "config.yaml")
+    return folder
+
+
+def run(command, folder, env=None, ok=True, **options):
+    """Everything that the command prints. `ok` says whether it must succeed or must fail."""
+    done = subprocess.run(
+        command,
+        cwd=folder,
+        env=os.environ | (env or {}),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=900,
+        **options,
+    )
+    assert (done.returncode == 0) == ok, done.stdout[-4000:]
+    return done.stdout
+
+
+def snakemake(folder, *arguments, cores=2, **options):
+    return run([*SNAKEMAKE, "--cores", str(cores), *arguments], folder, **options)
+
+
+def resume(folder, *arguments):
+    command = Path(sys.executable).with_name("shuttle-engine")
+    return run([command, "resume", "--cores", "2", *arguments], folder)
+
+
+def jobs(printed):
+    """The jobs in Snakemake's output, by their logs: RULE or RULE/WILDCARDS."""
+    return set(re.findall(r"^ +log: logs/(\S+)\.log$", printed, re.M))
+
+
+def planned(folder, *arguments, **options):
+    """The jobs that `all` and `extras` would run now."""
+    return jobs(snakemake(folder, "--dry-run", "all", "extras", *arguments, **options))
+
+
+def rules(some_jobs):
+    return {job.split("/")[0] for job in some_jobs}
+
+
+def configure(folder, **changes):
+    """Change config.yaml. A section is changed key by key."""
+    path = folder / "config.yaml"
+    config = yaml.safe_load(path.read_text())
+    for key, value in changes.items():
+        config[key] = config.get(key, {}) | value if isinstance(value, dict) else value
+    path.write_text(yaml.safe_dump(config))
+
+
+def table(folder, name):
+    return pd.read_parquet(folder / "results/tables" / f"{name}.parquet")
+
+
+def contents(folder, pattern="results/tables/*"):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.glob(pattern)}

@@ -1,0 +1,65 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from independent import REFERENCE, WARM, deviations
+from running import table
+from shuttle_engine import Model, steady_state, trajectories
+from shuttle_engine.analysis.convergence import cutoff_rows, ensemble_rows, step_rows, verdict_text
+from shuttle_engine.analysis.truncation import extrapolate
+from shuttle_engine.solvers.step_error import QUANTITIES, rounding_error, time_step_bias
+
+
+@pytest.mark.parametrize(("levels", "converged"), [(16, False), (64, True)])
+def test_sixteen_levels_are_too_few_at_gamma_four_and_the_default_is_enough(levels, converged):
+    sizes = [levels, 3 * levels // 2, 2 * levels]
+    states = [steady_state(Model(gamma=4, levels=size), fano=False).to_frame() for size in sizes]
+    cutoffs = pd.concat(states)[["gamma", "x", "phonons", "power_quantum"]].assign(levels=sizes)
+    assert all(row.converged for row in cutoff_rows(cutoffs, levels)) == converged
+
+
+def test_extrapolation_comes_closer_to_the_closed_form():
+    """With the thermal tail inside the cutoff, what is left falls as levels^(-3/2)."""
+    small, large = (steady_state(Model(gamma=0.2, levels=n), charge=1).phonons for n in (48, 96))
+    assert abs(extrapolate(48, small, 96, large) - 1) < abs(large - 1) / 10
+
+
+def test_the_time_step_bias_is_what_trajectories_show():
+    exact, bias = time_step_bias(WARM, steady_state(WARM).state, 2)
+    run = trajectories(WARM, 100, 4000, seed=1, steps_per_cycle=2)
+    means = np.array([run[name][:, 40:].mean(axis=1) for name in QUANTITIES]).T
+    assert deviations(means, exact + bias).max() < 4
+    assert deviations(means, exact).max() > 8
+
+
+@pytest.mark.parametrize(("precision", "converged"), [("auto", True), ("single", False)])
+def test_rounding_is_flagged_only_if_single_precision_is_forced_at_gamma_zero(precision, converged):
+    exact = REFERENCE["default"]["rows"][0]
+    errors = pd.DataFrame({"gamma": 0, "quantity": QUANTITIES, "time_step": 0.0}).assign(
+        exact=[exact[name] for name in QUANTITIES],
+        rounding=rounding_error(Model(gamma=0), 1809, 32, precision),
+    )
+    assert all(row.converged for row in step_rows(errors, 64)) == converged
+
+
+@pytest.mark.parametrize(("factor", "converged"), [(1, True), (1.2, False)])
+def test_an_ensemble_far_from_the_steady_state_is_flagged(built, factor, converged):
+    steady = table(built, "steady_state").tail(1)
+    means = steady.loc[
+        steady.index.repeat(50), ["x", "charge", "phonons", "current", "power_viscous"]
+    ]
+    means = means * np.random.default_rng(0).normal(factor, 0.1, means.shape)
+    means = means.assign(gamma=2.0, trajectory=range(50), ledger_residual=0.0)
+    means = means.assign(top_population=0.0, top_population_peak=0.0)
+    assert all(row.converged for row in ensemble_rows(means, steady, 8)) == converged
+
+
+def test_the_table_has_every_check_and_each_failure_its_remedy(built):
+    checks = table(built, "convergence")
+    assert set(checks.check) == {
+        *("levels", "time_step", "rounding", "energy_balance", "top_population"),
+        *("trajectory_mean", "qutip_steady_state", "qutip_evolution"),
+    }
+    assert set(checks.levels[checks.check == "levels"]) == {4, 6, 8, 12, 16, 24}
+    assert (checks.converged == (checks.remedy == "")).all()
+    assert verdict_text(checks[checks.converged]).startswith("Converged")
