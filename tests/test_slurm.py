@@ -14,13 +14,12 @@ def test_a_slurm_run_gives_the_tables_of_a_local_one(project, built):
         shutil.rmtree(project / name)
     # Without an accounting database, only squeue knows of the jobs. Asking often saves minutes.
     options = ["--slurm-status-command=squeue", "--slurm-init-seconds-before-status-checks=2"]
-    printed = snakemake(project, "all", *PROFILE, *options, "--seconds-between-status-checks=2")
+    options += ["--seconds-between-status-checks=2"]
+    printed = snakemake(project, "all", "extras", *PROFILE, *options)
     assert printed.count("has been submitted with SLURM jobid") >= 20
     assert "\nrule simulate_stationary:" in printed
     assert "\nlocalrule draw_figure:" in printed
-    tables = contents(project)
-    assert len(tables) >= 24
-    assert tables.items() <= contents(built).items()
+    assert contents(project) == contents(built) != {}
 
 
 def test_the_request_grows_with_the_job_and_doubles_on_each_retry():
