@@ -7,7 +7,7 @@ import resource
 import sys
 import time
 import traceback
-from contextlib import redirect_stderr
+from contextlib import redirect_stderr, suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -16,6 +16,9 @@ from shuttle_engine.stages.job import Job
 
 
 def peak_megabytes() -> float:
+    # On Linux, getrusage would count the memory of the process that started this one.
+    with suppress(OSError, IndexError):
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 

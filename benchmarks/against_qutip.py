@@ -1,0 +1,86 @@
+"""Our three solvers beside QuTiP's, each of those with the best settings that we can find."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import qutip
+
+from benchmarks import problem
+from benchmarks.measure import Row, best_times, timed
+from benchmarks.problem import CYCLES, MODEL, OBSERVABLES, START, best_timing, times
+from shuttle_engine import steady_state
+from shuttle_engine.arrays import Array
+
+# The implicit methods would build a dense Jacobian of (2 × 48)⁴ elements.
+METHODS = ("adams", "tsit5", "vern7", "dop853")
+
+LARGE_STEADY_STATE = """
+from shuttle_engine import Model, steady_state
+from shuttle_engine.stages.__main__ import peak_megabytes
+steady_state(Model(gamma=4, levels=256))
+print(peak_megabytes())
+"""
+
+
+def _options(method: str, rtol: float) -> dict[str, object]:
+    return {"method": method, "rtol": rtol, "atol": rtol / 100, "nsteps": 10**6, "progress_bar": ""}
+
+
+def trajectories() -> Row:
+    hamiltonian, monitored, unmonitored = problem.operators()
+    # Building the superoperators is left out of QuTiP's time.
+    solver = qutip.MCSolver(qutip.liouvillian(hamiltonian, unmonitored), monitored)
+
+    def solve(method: str, rtol: float, cycles: float) -> Array:
+        solver.options = _options(method, rtol)
+        return np.real(solver.run(START, times(cycles), ntraj=1, e_ops=OBSERVABLES, seeds=1).expect)
+
+    exact = solve("adams", 1e-8, 1)  # the same seed, and so the same record
+    ours = problem.our_trajectories()
+    theirs = best_timing(solve, METHODS, exact, ours.error, 1)
+    detail = f"ours {ours}; `mcsolve` {theirs}"
+    return Row("Trajectories: times QuTiP", theirs.seconds / ours.seconds, detail, at_least=20_000)
+
+
+def master_equation() -> Row:
+    hamiltonian, monitored, unmonitored = problem.operators()
+    dense = [op.to("dense") for op in (hamiltonian, *monitored, *unmonitored)]
+
+    def solve(method: str, rtol: float, cycles: float) -> Array:
+        options = _options(method, rtol) | {"matrix_form": True}
+        arguments = dense[0], START, times(cycles), dense[1:]
+        return np.real(qutip.mesolve(*arguments, e_ops=OBSERVABLES, options=options).expect)
+
+    theirs = best_timing(solve, METHODS, problem.exact_means(), 1e-6, CYCLES)
+    ours = problem.our_master_equation()
+    detail = f"ours {ours}; `mesolve` {theirs}"
+    return Row("Master equation: times QuTiP", theirs.seconds / ours.seconds, detail, at_least=100)
+
+
+def steady() -> Row:
+    hamiltonian, monitored, unmonitored = problem.operators()
+    theirs, state = timed(partial(qutip.steadystate, hamiltonian, monitored + unmonitored))
+    solve = partial(steady_state, MODEL, fano=False)
+    (ours,) = best_times(solve)
+    generator = qutip.liouvillian(hamiltonian, monitored + unmonitored)
+    left = [generator(each).norm("fro") for each in (solve().to_qutip(), state)]
+    detail = (
+        f"ours {1e3 * ours:.0f} ms, residual {left[0]:.0e}; "
+        f"`steadystate` {theirs:.3g} s, residual {left[1]:.0e}"
+    )
+    return Row("Steady state: times QuTiP", theirs / ours, detail, at_least=100)
+
+
+def large_steady_state() -> Row:
+    command = [sys.executable, "-c", LARGE_STEADY_STATE]
+    seconds, printed = timed(partial(subprocess.check_output, command))
+    detail = f"a fresh process, {seconds:.1f} s with the Fano factor"
+    return Row("Steady state at 256 levels: peak MB", float(printed), detail, at_most=1000)
+
+
+def run() -> Iterator[Row]:
+    for benchmark in (large_steady_state, trajectories, master_equation, steady):
+        yield benchmark()

@@ -1,0 +1,67 @@
+"""Clocks, and the rows that the benchmarks report."""
+
+import os
+import platform
+import re
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NamedTuple
+
+OUTPUT = Path("results/benchmarks")
+
+
+class Row(NamedTuple):
+    work: str
+    value: float
+    detail: str
+    at_least: float | None = None
+    at_most: float | None = None
+
+    def __str__(self) -> str:
+        target, met = "", True
+        if self.at_least is not None:
+            target, met = f"≥ {self.at_least:,g}", self.value >= self.at_least
+        if self.at_most is not None:
+            target, met = f"≤ {self.at_most:,g}", self.value <= self.at_most
+        value = f"{float(f'{self.value:.3g}'):,g}"
+        return f"| {self.work} | {value} | {target}{'' if met else ', missed'} | {self.detail} |"
+
+
+HEADER = "| Work | Measured | Target | From |\n|---|---|---|---|"
+
+
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    start = time.perf_counter()
+    result = work()
+    return time.perf_counter() - start, result
+
+
+def best_times(*works: Callable[[], Any], rounds: int = 7) -> list[float]:
+    """The least time of each. They take turns, so that a busy moment slows all of them alike."""
+    times = [[timed(work)[0] for work in works] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
+@contextmanager
+def on_cores(count: int) -> Iterator[None]:
+    """Keep this process and its children to `count` cores, where the system allows it."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, sorted(cores)[:count])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+def machine() -> str:
+    info = Path("/proc/cpuinfo")
+    name = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    packages = ", ".join(f"{each} {version(each)}" for each in ("numpy", "numba", "qutip"))
+    processor = name[1] if name else platform.machine()
+    return f"{processor}, {os.cpu_count()} cores; Python {platform.python_version()}, {packages}"
