@@ -13,6 +13,7 @@ from PIL import Image
 
 from running import contents, jobs, planned, run, snakemake, table
 from shuttle_engine import Model, evolve, steady_state, trajectories
+from shuttle_engine.report.digits import rounded
 
 FIGURES = (
     "fig1_schematic fig2_time_evolution fig3_phase_diagram fig4_limit_cycles fig5_power_spectrum "
@@ -139,6 +140,12 @@ def test_latex_macros_are_well_formed_and_hold_the_tables_numbers(built):
     heat = table(built, "steady_state").heat_cold.iat[-1]
     assert macros["shuttleHeatCold"] == rf"\ensuremath{{{heat:.3g}}}"
     assert macros["shuttleCraterVerdict"] == "undecided"  # four trajectories are too few
+
+
+def test_a_measurement_keeps_the_digits_that_its_error_allows():
+    assert rounded(2.00371, 0.00248) == ("2.0037", "0.0025")
+    assert rounded(40.88, 1.254) == ("40.9", "1.3")
+    assert rounded(0.04681, float("nan")) == ("0.0468", "nan")
 
 
 def test_snakemakes_own_report_builds(project):

@@ -91,7 +91,7 @@ def _heat_map(
     )
     bar = figure.colorbar(image, ax=ax, location="top", label=LABELS[name], aspect=16, pad=0.02)
     if isinstance(norm, LogNorm) and not _spans_decades(table[name], 1000):
-        bar.set_ticks(LogLocator(subs=(1, 3)))
+        bar.set_ticks(LogLocator(subs=(1, 3) if _spans_decades(table[name], 100) else (1, 2, 5)))
         bar.ax.xaxis.set_major_formatter("{x:g}")
         bar.ax.xaxis.set_minor_formatter(NullFormatter())
     rows, columns = np.nonzero(~converged.to_numpy(dtype=bool))

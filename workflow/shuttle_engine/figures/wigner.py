@@ -26,6 +26,7 @@ def draw(wigner: pd.DataFrame, position_density: pd.DataFrame) -> Figure:
         bar = figure.colorbar(mesh, ax=top, location="top", aspect=18, shrink=0.9, pad=0.02)
         bar.set_label(rf"$W$ $(1/\hbar)$: {title}")
         bar.ax.locator_params(nbins=3)
+        bar.ax.xaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
         line = position_density[position_density.state == state]
         bottom.plot(line.x, line.density, color=BLUE, label=r"$\langle x|\rho|x\rangle$")
         bottom.plot(line.x, line.marginal, "k.", ms=2.5, markevery=4, label=r"$\int W\,dp$")

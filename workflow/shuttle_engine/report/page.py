@@ -12,6 +12,7 @@ from jinja2 import Environment, StrictUndefined
 
 from shuttle_engine.analysis.convergence import verdict_text, worst_rows
 from shuttle_engine.report.captions import CAPTIONS
+from shuttle_engine.report.digits import EXACT, rounded
 
 CHECKS = {
     "levels": "Cutoff, relative to the extrapolated limit",
@@ -37,6 +38,14 @@ def _number(value: float, digits: int = 3) -> str:
     return f"{value:.{digits}g}" if math.isfinite(value) else "n/a"
 
 
+def _measurement(value: float, error: float) -> str:
+    return (
+        " ± ".join(rounded(value, error))
+        if error > EXACT and math.isfinite(value)
+        else _number(value)
+    )
+
+
 def render(
     provenance: Mapping[str, Any],
     pictures: Mapping[str, bytes],
@@ -45,7 +54,7 @@ def render(
 ) -> str:
     """The page, from each figure's PNG by name."""
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters["number"] = _number
+    environment.filters |= {"number": _number, "measurement": _measurement}
     template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
     figures = [
         (name, *CAPTIONS.get(name, (name, "")), b64encode(png).decode())
