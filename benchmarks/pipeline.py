@@ -50,9 +50,12 @@ def build(folder: Path, cores: int, targets: list[str], config: dict[str, Any]) 
     with on_cores(cores):
         seconds, _ = timed(partial(snakemake, folder, "--cores", str(cores), *targets))
     logs = {str(log.relative_to(folder)): log.read_text() for log in folder.glob("logs/**/*.log")}
-    solving = sum(map(float, re.findall(r"solved in (\S+) s", "".join(logs.values()))))
+    solving, storing = (
+        sum(map(float, re.findall(rf"{verb} in (\S+) s", "".join(logs.values()))))
+        for verb in ("solved", "stored")
+    )
     peaks = {name: float(re.findall(r"(\d+) MB", text)[-1]) for name, text in logs.items()}
-    return Run(seconds, solving, peaks)
+    return Run(seconds, solving - storing, peaks)
 
 
 def default_run(root: Path) -> Iterator[Row]:

@@ -1,6 +1,7 @@
 """Run one job: python -m shuttle_engine.stages JOB --input ... --output ... --log FILE."""
 
 import argparse
+import gc
 import json
 import logging
 import resource
@@ -24,6 +25,7 @@ def peak_megabytes() -> float:
 
 
 def main() -> int:
+    gc.set_threshold(100_000)  # imports make many objects and little garbage
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("job", type=json.loads)
     parser.add_argument("--input", nargs="*", type=Path, default=[])
@@ -59,4 +61,6 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    status = main()
+    gc.freeze()  # or Python would sweep every object of Numba and Matplotlib on its way out
+    sys.exit(status)

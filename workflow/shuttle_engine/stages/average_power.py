@@ -1,5 +1,7 @@
 """Settled time averages of each trajectory, and their means over the ensemble."""
 
+from functools import partial
+
 from shuttle_engine.analysis.power import SERIES, time_averages
 from shuttle_engine.analysis.statistics import ensemble_means
 from shuttle_engine.stages.frames import by_trajectory, each_trajectory, settled_series, stack
@@ -19,14 +21,14 @@ UNITS = {
 def run(job: Job) -> None:
     averages = {}
     for gamma in job.parameters["gammas"]:
-        records = zip(
+        model = job_model(job, gamma)
+        rows = map(  # unlike a loop, this lets go of one trajectory before it reads the next
+            partial(time_averages, model),
             settled_series(job, gamma, SERIES),
             each_trajectory(job, "jumps", gamma, ["t", "channel"]),
             each_trajectory(job, "states", gamma, ["t", "purity", "ergotropy"]),
-            strict=True,
         )
-        model = job_model(job, gamma)
-        averages[gamma] = by_trajectory([time_averages(model, *record) for record in records])
+        averages[gamma] = by_trajectory(list(rows))
     table = stack(averages)
     job.write("trajectory_means", table, **UNITS)
     job.write("power", ensemble_means(table).assign(levels=model.levels), **UNITS)

@@ -1,12 +1,13 @@
 """Simulate a batch, writing each trajectory as one row group as soon as it is done."""
 
+import time
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from shuttle_engine.physics.model import CHANNELS, Model
-from shuttle_engine.solvers.progress import solving
+from shuttle_engine.solvers.progress import logger, solving
 from shuttle_engine.solvers.results import Trajectories
 from shuttle_engine.solvers.trajectories import DERIVED, Unravelling
 from shuttle_engine.stages.job import Job
@@ -21,11 +22,15 @@ def unravelling(job: Job, model: Model, cycles: int, **options: Any) -> Unravell
 def write_batch(job: Job, ensemble: Unravelling) -> Iterator[Trajectories]:
     """Write the series and the jumps, and pass each trajectory on."""
     first, count = job.parameters["first"], job.parameters["count"]
+    storing = 0.0
     with solving("batch"), job.writer("series") as series, job.writer("jumps") as jumps:
         for run in ensemble.stream(range(first, first + count)):
+            start = time.perf_counter()
             labels = {"gamma": ensemble.model.gamma, "trajectory": run.indices[0]}
             stored = (name for name in run.values if name not in DERIVED)
             series(labels | {"t": run.t} | {n: run[n][0].astype(ensemble.dtype) for n in stored})
             channels = np.array(CHANNELS)[run.record["channel"]]
             jumps(labels | {"t": run.record["t"], "channel": channels})
             yield run
+            storing += time.perf_counter() - start
+    logger.info("batch: of that, stored in %.3f s", storing)

@@ -46,10 +46,15 @@ def write_text(path: Path, text: str) -> None:
 
 
 def _column(values: Any) -> pa.Array:
+    """pa.array imports pandas, which would cost each solver job a quarter of a second."""
     array = np.asarray(values)
+    if array.dtype.kind == "U":
+        texts = [text.encode() for text in array.tolist()]
+        offsets = np.cumsum([0, *map(len, texts)], dtype=np.int32)
+        buffers = pa.py_buffer(offsets), pa.py_buffer(b"".join(texts))
+        return pa.StringArray.from_buffers(len(texts), *buffers)
     if array.dtype.kind not in "fi":
         return pa.array(array.tolist(), pa.bool_() if array.dtype == bool else pa.string())
-    # pa.array would import pandas, which costs a solver job a quarter of a second.
     data = pa.py_buffer(np.ascontiguousarray(array))
     return pa.Array.from_buffers(pa.from_numpy_dtype(array.dtype), len(array), [None, data])
 
@@ -87,7 +92,7 @@ def table_writer(
 
 def _open(path: Path) -> tuple[pq.ParquetFile, dict[str, Any]]:
     try:
-        file = pq.ParquetFile(path)
+        file = pq.ParquetFile(path, pre_buffer=False)  # buffered row groups would pile up
         provenance = json.loads((file.schema_arrow.metadata or {})[PROVENANCE_KEY])
     except (pa.ArrowInvalid, KeyError):
         raise ShuttleError(f"{path} is damaged, or not ours. Delete it and run again.") from None
@@ -113,8 +118,12 @@ def read_columns(path: Path, columns: Sequence[str] | None = None) -> dict[str, 
     return _arrays(_open(path)[0].read(columns, use_threads=False))
 
 
-def read_groups(path: Path, columns: Sequence[str] | None = None) -> Iterator[dict[str, Array]]:
-    """The row groups one by one. In the files of a batch, each is one trajectory."""
+def read_groups(path: Path, columns: Sequence[str] = ()) -> Iterator[Iterator[tuple[str, Array]]]:
+    """The row groups, each a column at a time. In the files of a batch, each is one trajectory."""
     file, _ = _open(path)
-    for group in range(file.num_row_groups):
-        yield _arrays(file.read_row_group(group, columns, use_threads=False))
+
+    def read(group: int) -> Iterator[tuple[str, Array]]:
+        for name in columns or file.schema_arrow.names:
+            yield from _arrays(file.read_row_group(group, [name], use_threads=False)).items()
+
+    return map(read, range(file.num_row_groups))

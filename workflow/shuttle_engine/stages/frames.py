@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from shuttle_engine.arrays import Array
 from shuttle_engine.stages.files import read_columns, read_groups, read_provenance
 from shuttle_engine.stages.job import Job
 
@@ -22,6 +23,11 @@ def read_frames(job: Job) -> dict[str, pd.DataFrame]:
     return {stem: read_frame(job, stem) for stem in stems}
 
 
+def _widened(values: Array) -> Array:
+    """A copy in double precision: sums in single would lose more than the solver did."""
+    return values.astype(float if values.dtype == np.float32 else values.dtype)
+
+
 def each_trajectory(
     job: Job, stem: str, gamma: float, columns: Sequence[str], skip: int = 0
 ) -> Iterator[pd.DataFrame]:
@@ -30,15 +36,8 @@ def each_trajectory(
         parameters = read_provenance(path)["parameters"]
         if parameters.get("gamma", gamma) == gamma:
             for group in read_groups(path, columns):
-                # Sums in single precision would lose more than the solver did.
                 yield pd.DataFrame(
-                    {
-                        name: values[skip:].astype(
-                            float if values.dtype == np.float32 else values.dtype
-                        )
-                        for name, values in group.items()
-                    },
-                    copy=False,
+                    {name: _widened(rows[skip:]) for name, rows in group}, copy=False
                 )
 
 

@@ -15,7 +15,7 @@ def run(job: Job) -> None:
     uncharged, charged = read_state(job, "density")
     x = position_grid(len(charged))
     with job.writer("film", density=DENSITY) as append:
-        for frame in read_groups(job.paths("frames")[0]):
+        for frame in map(dict, read_groups(job.paths("frames")[0])):
             (state,) = as_matrices(frame)
             labels = {"t": frame["t"][0], "charge": frame["charge"][0]}
             append(labels | {"x": x, "density": position_density(state, x)})
