@@ -1,0 +1,62 @@
+"""The manual's code runs, and its links lead somewhere."""
+
+import re
+import sys
+
+import pytest
+from PIL import Image
+
+from running import ROOT, jobs, run, snakemake, table
+from shuttle_engine.pipeline.config import load_config
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def text(page):
+    return (ROOT / "docs" / page).read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text(page), re.M | re.S)
+
+
+def test_the_tutorial_runs_to_a_plot_and_prints_what_it_says(tmp_path):
+    code = "\n".join(blocks("tutorial.md", "python"))
+    printed = run([sys.executable, "-c", code], tmp_path, {"MPLBACKEND": "agg"})
+    promised = re.findall(r"# (SteadyState\(.*|\(\d+, \d+\))$", code, re.M)
+    assert len(promised) == 2
+    assert set(promised) <= set(printed.splitlines())
+    assert Image.open(tmp_path / "shuttle.png").width > 100
+
+
+def test_the_example_stage_and_figure_build_and_rerun_nothing_else(project):
+    files = re.findall(r"`(workflow/\S+)`:\n\n```\w+\n(.*?)```", text("extending.md"), re.S)
+    for name, code in files:
+        with (project / name).open("a") as file:
+            file.write(code)
+    (entry,) = re.findall(r"Add `(.*)` to `EXTRA_FIGURES`", text("extending.md"))
+    rules = project / "workflow/rules/figures.smk"
+    rules.write_text(rules.read_text().replace("EXTRA_FIGURES = {", "EXTRA_FIGURES = {" + entry))
+    printed = snakemake(project, "results/figures/swings.png")
+    assert jobs(printed) == {"measure_swings", "draw_figure/swings"}
+    assert (table(project, "swings").swing > 0).sum() == 8
+
+
+def test_the_example_sweep_loads(tmp_path):
+    (tmp_path / "my.yaml").write_text(*blocks("extras.md", "yaml"))
+    sweeps = load_config([ROOT / "config.yaml", tmp_path / "my.yaml"]).sweeps
+    assert {name: sweep.size for name, sweep in sweeps.items()} == {"tunnelling": 40, "mine": 12}
+
+
+def test_every_table_is_in_the_manual(built):
+    names = {path.stem for path in built.glob("results/tables/*")} - {"sweep_map", "sweep_line"}
+    assert names <= set(re.findall(r"`(\w+)`", text("tables.md")))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_a_file_and_a_heading(page):
+    for name, anchor in re.findall(r"\]\(([^)#:]+)#?([^):]*)\)", page.read_text(encoding="utf-8")):
+        assert (page.parent / name).exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", (page.parent / name).read_text("utf-8"), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
