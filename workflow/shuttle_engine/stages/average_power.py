@@ -1,6 +1,7 @@
 """Settled time averages of each trajectory, and their means over the ensemble."""
 
 from functools import partial
+from itertools import starmap
 
 from shuttle_engine.analysis.power import SERIES, time_averages
 from shuttle_engine.analysis.statistics import ensemble_means
@@ -21,14 +22,15 @@ UNITS = {
 def run(job: Job) -> None:
     averages = {}
     for gamma in job.parameters["gammas"]:
-        model = job_model(job, gamma)
-        rows = map(  # unlike a loop, this lets go of one trajectory before it reads the next
-            partial(time_averages, model),
+        records = zip(
             settled_series(job, gamma, SERIES),
             each_trajectory(job, "jumps", gamma, ["t", "channel"]),
             each_trajectory(job, "states", gamma, ["t", "purity", "ergotropy"]),
+            strict=True,
         )
-        averages[gamma] = by_trajectory(list(rows))
+        model = job_model(job, gamma)
+        # A loop's variable would keep one more trajectory in memory.
+        averages[gamma] = by_trajectory(list(starmap(partial(time_averages, model), records)))
     table = stack(averages)
     job.write("trajectory_means", table, **UNITS)
     job.write("power", ensemble_means(table).assign(levels=model.levels), **UNITS)
