@@ -23,7 +23,8 @@ CYCLES = 10  # of the master equation
 TRIAL_CYCLES = 0.25
 NAMES = ("x", "p", "charge", "phonons", "power_quantum", "power_viscous")
 
-_BLOCKS = {name: master_observables(MODEL, half_harmonic(MODEL.levels))[name] for name in NAMES}
+_ALL = master_observables(MODEL, half_harmonic(MODEL.levels))
+_BLOCKS = {name: _ALL[name] for name in NAMES}
 OBSERVABLES = [qutip_operator(blocks) for blocks in _BLOCKS.values()]
 START = qutip_operator(initial_blocks(MODEL.levels, None, AMPLITUDE))
 

@@ -74,6 +74,11 @@ def configure(folder, **changes):
     path.write_text(yaml.safe_dump(config))
 
 
+def edit(project, name):
+    with (project / "workflow/shuttle_engine" / name).open("a") as file:
+        file.write("\n# edited\n")
+
+
 def table(folder, name):
     return pd.read_parquet(folder / "results/tables" / f"{name}.parquet")
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from running import POWER, configure, contents, jobs, planned, rules, snakemake, table
+from running import POWER, configure, contents, edit, jobs, planned, rules, snakemake, table
 
 DRAWING = {"draw_figure", "draw_sweep", "animate_shuttle", "write_page"}
 SIMULATING = {"simulate_stationary", "simulate_transient", "film_trajectory", "solve_sweep"}
@@ -18,11 +18,6 @@ BARE = {"build_operators", "draw_figure/fig1_schematic", "draw_figure/figB_opera
 @pytest.fixture
 def everything(built):
     return jobs((built / "printed.txt").read_text())
-
-
-def edit(project, name):
-    with (project / "workflow/shuttle_engine" / name).open("a") as file:
-        file.write("\n# edited\n")
 
 
 def test_a_figures_code_reruns_that_figure(project):

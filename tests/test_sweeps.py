@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from running import configure, jobs, snakemake, table
+from running import configure, edit, jobs, snakemake, table
 from shuttle_engine import Model, steady_state, trajectories
 from shuttle_engine.figures.style import house_style
 from shuttle_engine.figures.sweep import draw
@@ -57,8 +57,7 @@ def test_a_finer_grid_solves_only_its_new_points(project):
 
 
 def test_cached_points_do_not_outlive_the_code(project):
-    with (project / "workflow/shuttle_engine/solvers/steady_state.py").open("a") as file:
-        file.write("# edited\n")
+    edit(project, "solvers/steady_state.py")
     snakemake(project, MAP)
     assert "4 points solved, 0 reused" in (project / "logs/solve_sweep/map_0.log").read_text()
 

@@ -10,9 +10,10 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
+from shuttle_engine.analysis.claims.verdicts import SOLVER_ERROR
 from shuttle_engine.analysis.convergence import verdict_text, worst_rows
 from shuttle_engine.report.captions import CAPTIONS
-from shuttle_engine.report.digits import EXACT, rounded
+from shuttle_engine.report.digits import rounded
 
 CHECKS = {
     "levels": "Cutoff, relative to the extrapolated limit",
@@ -41,7 +42,7 @@ def _number(value: float, digits: int = 3) -> str:
 def _measurement(value: float, error: float) -> str:
     return (
         " ± ".join(rounded(value, error))
-        if error > EXACT and math.isfinite(value)
+        if error > SOLVER_ERROR and math.isfinite(value)
         else _number(value)
     )
 
