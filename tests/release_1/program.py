@@ -4,7 +4,6 @@ import json
 import pickle
 from dataclasses import replace
 
-import numpy as np
 import qutip
 
 import shuttle_engine
