@@ -14,23 +14,24 @@ include: "workflow/rules/spectra.smk"
 include: "workflow/rules/audit.smk"
 include: "workflow/rules/extras.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/scenarios.smk"
 
 
 rule all:
-    """The paper's figures, and the audit of them."""
+    """The paper's figures and the audit of them, for the config and for each scenario."""
     default_target: True
     input:
-        figure_files(PAPER_FIGURES),
-        "results/index.html",
-        "results/values.tex",
+        in_every_reading(*figure_files(PAPER_FIGURES), "results/index.html", "results/values.tex"),
 
 
 rule extras:
-    """Beyond the paper: sweeps, ergotropy, counting statistics and phase space."""
+    """Beyond the paper: the atlas, sweeps, the motor, the battery, counting and phase space."""
     input:
         figure_files([*EXTRA_FIGURES, *SWEEP_FIGURES]),
         "results/figures/shuttling.gif",
+        "results/parameters.yaml",
+        if_present("results/index.html"),
 
 
 onsuccess:
-    warn_if_not_converged()
+    logger.warning(summary(*this.host.outputs()))

@@ -5,7 +5,7 @@ rule refine_levels:
     """The steady state at half to three times the configured levels."""
     input:
         tables("operators"),
-        "results/unconditional/gamma_{gamma}/steady_state.parquet",
+        lambda wildcards: at_gammas("steady_state", [wildcards.gamma]),
     output:
         "results/unconditional/gamma_{gamma}/cutoffs.parquet",
     log:
@@ -13,7 +13,7 @@ rule refine_levels:
     conda:
         ENVIRONMENT
     resources:
-        **needs(levels=min(3 * LEVELS, 512), solves=2),
+        **needs(levels=min(3 * LEVELS, 512), solves=0.5),
     params:
         job=job("refine_levels", "model"),
     shell:
@@ -24,7 +24,7 @@ rule measure_step_error:
     """What the time step and the precision do to the means of trajectories."""
     input:
         tables("operators"),
-        "results/unconditional/gamma_{gamma}/density.parquet",
+        lambda wildcards: at_gammas("density", [wildcards.gamma]),
     output:
         "results/unconditional/gamma_{gamma}/step_error.parquet",
     log:
@@ -32,9 +32,9 @@ rule measure_step_error:
     conda:
         ENVIRONMENT
     resources:
-        **needs(levels=LEVELS, steps=600 * settings.steps_per_cycle),
+        **needs(levels=LEVELS, steps=200 * settings.steps_per_cycle),
     params:
-        job=job("measure_step_error", "model", "steps_per_cycle", "seed", "precision"),
+        job=job("measure_step_error", *BY_GAMMA["step_error"]),
     shell:
         STAGE
 
@@ -50,7 +50,7 @@ rule cross_check:
     conda:
         ENVIRONMENT
     resources:
-        **needs(levels=64, solves=len(GAMMAS) + 30),
+        **needs(levels=64, solves=len(GAMMAS) + 5),
     params:
         job=job("cross_check", *EVOLUTION, "gammas", more=with_steady_state()),
     shell:
@@ -85,6 +85,7 @@ rule audit_claims:
         tables("trajectory_means", "work_rates", "spectral_peaks", "shapes"),
     output:
         tables("claims"),
+        "results/verdicts.txt",
     log:
         "logs/audit_claims.log",
     localrule: True

@@ -4,42 +4,33 @@ import sys
 from pathlib import Path
 
 # In a checkout, the package beside these rules comes before any installed one.
-sys.path.insert(0, str(Path(str(workflow.current_basedir)).parent))
+sys.path.insert(0, str(Path(str(workflow.current_basedir)).resolve().parent))
 
-from snakemake.settings.types import DeploymentMethod, RerunTrigger
-
-from shuttle_engine.errors import ShuttleError
 from shuttle_engine.pipeline import bundle, jobs
-from shuttle_engine.pipeline.config import load_config
 from shuttle_engine.pipeline.resources import needs
+from shuttle_engine.pipeline.run import Run, refusing
+from shuttle_engine.pipeline.summary import summary
+from shuttle_engine.pipeline.sweeps import ATLAS
+
+this = Run(workflow, config)
+settings = this.settings
 
 
-def refuse(error):
-    """Stop with the message alone. Snakemake would wrap any ordinary exception in a traceback."""
-    sys.exit(f"Error: {error}")
+envvars:
+    "SHUTTLE_SUBMITTED",
 
-
-def read_settings():
-    """The files are read again here: Snakemake's own reader lets a duplicate key pass."""
-    base = Path("config.yaml") if Path("config.yaml").exists() else bundle.ROOT / "config.yaml"
-    given = workflow.config_settings
-    try:
-        return load_config([base, *given.configfiles], given.config)
-    except ShuttleError as error:
-        refuse(error)
-
-
-settings = read_settings()
-jobs.export_interpreter(DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method)
 
 STAGE = jobs.COMMAND
 ENVIRONMENT = str(bundle.ROOT / "envs" / "environment.yaml")
-LEVELS = settings.model.levels
+LEVELS = settings.likely_levels
 GAMMAS = [jobs.gamma_label(gamma) for gamma in settings.gammas]
 TRANSIENT_GAMMA = jobs.gamma_label(settings.transient.gamma)
 
 # The config keys that each kind of result depends on.
-OSCILLATOR = ("model.kappa", "model.n_bar", "fixed_charge.levels")
+OSCILLATOR = (
+    *(f"model.{key}" for key in ("well", "kappa", "n_bar", "field", "kappa_load", "lift")),
+    "fixed_charge.levels",
+)
 EVOLUTION = (
     "model",
     "steps_per_cycle",
@@ -51,6 +42,14 @@ TRANSIENT = (*EVOLUTION, "seed", "precision")
 STATIONARY = ("model", "steps_per_cycle", "seed", "precision", "stationary.cycles")
 SETTLED = (*STATIONARY, "gammas", "stationary.trajectories", "stationary.settle_cycles")
 AUDITED = (*SETTLED, *TRANSIENT, "transient.trajectories", "fixed_charge")
+
+# The same for the files that are solved one gamma at a time.
+BY_GAMMA = {
+    **dict.fromkeys(("steady_state", "density", "cutoffs", "noise"), ("model",)),
+    **dict.fromkeys(("fixed_charge", "charged_density"), OSCILLATOR),
+    "relaxation": (*OSCILLATOR, "fixed_charge.cycles"),
+    "step_error": ("model", "steps_per_cycle", "seed", "precision"),
+}
 
 
 wildcard_constraints:
@@ -65,39 +64,30 @@ def job(stage, *keys, more=None, modules=None):
 
     `more` and `modules` map the wildcards to further parameters, and to modules loaded by name.
     """
-
-    def describe(wildcards):
-        parameters = settings.select(keys) | (more(wildcards) if more else {})
-        if "gamma" in wildcards.keys():
-            parameters["gamma"] = float(wildcards.gamma)
-        description = jobs.describe(stage, parameters, modules(wildcards) if modules else ())
-        distrust_unrecorded(stage, wildcards, description)
-        return description
-
-    return describe
-
-
-def distrust_unrecorded(stage, wildcards, description):
-    """Snakemake trusts any output that it has no record of. We ask the file for its stamp."""
-    if workflow.dag is None or RerunTrigger.PARAMS not in workflow.rerun_triggers:
-        return
-    output = workflow.get_rule(stage).output[0].apply_wildcards(dict(wildcards.items()))
-    if Path(output).exists() and not workflow.persistence.metadata(output):
-        if not jobs.made_by(description, Path(output)):
-            workflow.dag.forcefiles.add(output)
+    return this.describer(stage, keys, more, modules)
 
 
 def with_steady_state(charge=None):
     """For `more`: refuse, before any job starts, a model that has no unique steady state."""
 
     def check(wildcards):
-        try:
+        with refusing(f"scenarios.{this.name}.model." if this.name else "model."):
             settings.engine.require_steady_state(charge)
-        except ShuttleError as error:
-            refuse(f"model.{error}")
         return {}
 
     return check
+
+
+def home(keys, gamma=None, part=lambda other: None):
+    """Where a piece of work is kept. A scenario leaves it to an earlier run that does the same."""
+
+    def depends_on(other):
+        unknown = other.chooses_levels and "model" in keys
+        if unknown or (gamma is not None and float(gamma) not in other.gammas):
+            return None
+        return other.select(keys), part(other)
+
+    return this.home(depends_on)
 
 
 def tables(*names):
@@ -105,20 +95,83 @@ def tables(*names):
 
 
 def at_gammas(name, gammas=GAMMAS):
-    return [f"results/unconditional/gamma_{gamma}/{name}.parquet" for gamma in gammas]
+    return [
+        f"{home(BY_GAMMA[name], gamma) if name in BY_GAMMA else 'results'}"
+        f"/unconditional/gamma_{gamma}/{name}.parquet"
+        for gamma in gammas
+    ]
 
 
 def stationary_batches(*names, gammas=GAMMAS, batches=settings.stationary.batches):
     return [
-        f"results/trajectories/stationary/gamma_{gamma}/batch_{batch}/{name}.parquet"
+        home(STATIONARY, gamma, lambda other: other.stationary.batch(batch))
+        + f"/trajectories/stationary/gamma_{gamma}/batch_{batch}/{name}.parquet"
         for name in names
         for gamma in gammas
         for batch in batches
     ]
 
 
+def transient_batches(name):
+    return [
+        home(TRANSIENT, part=lambda other: other.transient.batch(batch))
+        + f"/trajectories/transient/batch_{batch}/{name}.parquet"
+        for batch in settings.transient.batches
+    ]
+
+
+def formats(config):
+    return sorted({"png", *config.figures.formats})
+
+
 def figure_files(names):
     return [f"results/figures/{name}.{suffix}" for name in names for suffix in FORMATS]
+
+
+def in_every_reading(*paths):
+    """These files of results/, and the same in each scenario, in the formats that it draws."""
+    found = list(paths)
+    for name, other in settings.readings.items():
+        for path in paths:
+            stem, _, suffix = path.replace("results/", f"results/scenarios/{name}/").rpartition(".")
+            if suffix not in FORMATS:
+                found.append(f"{stem}.{suffix}")
+            elif suffix == "png":
+                found += [f"{stem}.{each}" for each in formats(other)]
+    return found
+
+
+def if_present(path):
+    return [path] if this.host.path(path).exists() else []
+
+
+def extras_on_page():
+    """The extras that this run asks for, and those that are built and up to date."""
+    wanted = this.host.was_asked_for(this.host.rule_name("extras"))
+    pictures = [f"results/figures/{name}.png" for name in [*EXTRA_FIGURES, *SWEEP_FIGURES]]
+    scope = tables("claim_scope", "claim_pairs") * (ATLAS in settings.sweeps)
+    found = []
+    for path in [*pictures, "results/figures/shuttling.gif", *scope]:
+        real = this.host.path(path)
+        if wanted or this.host.was_asked_for(real) or this.is_current(real):
+            found.append(path)
+    return found
+
+
+def page_layout():
+    """What the page links to: each figure's tables, and the parameters that rebuild it."""
+    sources = FIGURES | {name: tables(name) for name in SWEEP_FIGURES}
+    sources["shuttling"] = tables("film")
+    return {
+        "tables": {
+            name: [Path(path).stem for path in paths if "/tables/" in path]
+            for name, paths in sources.items()
+        },
+        "record": str(this.main.host.path("results/parameters.yaml")),
+        "reading": this.name,
+        "scenarios": {name: other.resolved for name, other in settings.readings.items()},
+        "extras": extras_on_page(),
+    }
 
 
 def samples(section):
@@ -130,28 +183,23 @@ def batch_needs(ensemble):
     return needs(levels=LEVELS, steps=steps, held=samples(ensemble))
 
 
-def sweep_need(resource):
-    def need(wildcards, attempt):
+def sweep_needs():
+    def estimate(wildcards):
         sweep, parameters = settings.sweeps[wildcards.sweep], settings.sweep(wildcards.sweep)
         points = -(-sweep.size // sweep.jobs)
         levels = max(sweep.axes.get("levels") or [parameters["model"]["levels"]])
+        levels = 64 if levels == "auto" else levels
         held = parameters.get("cycles", 0) * settings.steps_per_cycle
         steps = points * sweep.trajectories * held
-        estimate = needs(levels=1.5 * levels, solves=2 * points, steps=steps / 3, held=held)
-        return estimate[resource](wildcards, attempt)
+        return needs(levels=1.5 * levels, solves=3 * points, steps=steps / 3, held=held)
 
-    return need
+    def need(name):
+        return lambda wildcards, attempt: estimate(wildcards)[name](wildcards, attempt)
 
-
-def warn_if_not_converged():
-    """Repeat the audit's warnings as the last word of a run that included the audit."""
-    if any(each.rule.name == "check_convergence" for each in workflow.dag.jobs):
-        verdict = Path("results/convergence.txt").read_text(encoding="utf-8").strip()
-        if verdict.startswith("NOT CONVERGED"):
-            logger.warning(verdict)
+    return {name: need(name) for name in needs()}
 
 
-FORMATS = sorted({"png", *settings.figures.formats})
+FORMATS = formats(settings)
 STREAMING = needs(
     held=samples(settings.stationary),
     read=len(GAMMAS) * settings.stationary.trajectories * samples(settings.stationary),

@@ -3,8 +3,6 @@
 
 rule solve_sweep:
     """One share of a sweep's points. Each point is kept in results/sweeps/points/."""
-    input:
-        tables("operators"),
     output:
         "results/sweeps/sweep_{sweep}/share_{share}/points.parquet",
     log:
@@ -12,20 +10,20 @@ rule solve_sweep:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=sweep_need("mem_mb"),
-        runtime=sweep_need("runtime"),
+        **sweep_needs(),
     params:
         job=job(
             "solve_sweep",
             more=lambda wildcards: settings.sweep(wildcards.sweep)
             | {"share": int(wildcards.share), "shares": settings.sweeps[wildcards.sweep].jobs},
+            modules=lambda wildcards: ("analysis.survey",) * (wildcards.sweep == ATLAS),
         ),
     shell:
         STAGE
 
 
 rule collect_sweep:
-    """Join the shares, derive the ratios, and mark what is not converged."""
+    """Join the shares, derive the ratios, and mark what is not converged or not settled."""
     input:
         lambda wildcards: expand(
             "results/sweeps/sweep_{sweep}/share_{share}/points.parquet",
@@ -41,6 +39,78 @@ rule collect_sweep:
         ENVIRONMENT
     params:
         job=job("collect_sweep", more=lambda wildcards: settings.sweep(wildcards.sweep)),
+    shell:
+        STAGE
+
+
+rule count_verdicts:
+    """Over the atlas, where each claim holds, and which claims hold together."""
+    input:
+        tables(f"sweep_{ATLAS}"),
+    output:
+        tables("claim_scope", "claim_pairs"),
+    log:
+        "logs/count_verdicts.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job(
+            "count_verdicts",
+            more=lambda wildcards: settings.sweep(ATLAS) if ATLAS in settings.sweeps else {},
+        ),
+    shell:
+        STAGE
+
+
+rule solve_motor:
+    """The voltage-driven shuttle against its damping, at one tunnelling rate."""
+    output:
+        "results/motor/{rate}/motor.parquet",
+    log:
+        "logs/solve_motor/{rate}.log",
+    wildcard_constraints:
+        rate="slow|fast",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs(levels=128, solves=30),
+    params:
+        job=job("solve_motor", more=lambda wildcards: {"rate": wildcards.rate}),
+    shell:
+        STAGE
+
+
+rule portray_motor:
+    """Its Wigner function in each regime, and its noise spectrum while it shuttles."""
+    input:
+        expand("results/motor/{rate}/motor.parquet", rate=("slow", "fast")),
+    output:
+        tables("motor", "motor_wigner", "motor_noise"),
+    log:
+        "logs/portray_motor.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs(levels=128, solves=20),
+    params:
+        job=job("portray_motor"),
+    shell:
+        STAGE
+
+
+rule solve_battery:
+    """The engine with a load, against the battery's lift."""
+    output:
+        tables("battery"),
+    log:
+        "logs/solve_battery.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs(levels=LEVELS, solves=60),
+    params:
+        job=job("solve_battery", "model", "transient.gamma", "battery"),
     shell:
         STAGE
 

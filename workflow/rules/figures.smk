@@ -5,13 +5,13 @@ PAPER_FIGURES = {
     "fig1_schematic": tables("wavefunctions"),
     "fig2_time_evolution": tables("evolution", "transient_sample"),
     "fig3_phase_diagram": [
-        *tables("evolution", "late_orbit"),
+        *tables("evolution", "late_orbit_median", "late_orbit_density"),
         *at_gammas("steady_state", [TRANSIENT_GAMMA]),
     ],
-    "fig4_limit_cycles": tables("orbits", "steady_state", "fixed_charge"),
+    "fig4_limit_cycles": tables("orbits_median", "orbits_density", "steady_state", "fixed_charge"),
     "fig5_power_spectrum": tables("spectra"),
-    "fig6_work": tables("work", "orbits"),
-    "fig7_power": tables("power", "orbits"),
+    "fig6_work": tables("work", "orbits_median"),
+    "fig7_power": tables("power", "orbits_means"),
     "figB_operators": tables("operators"),
     "figC1_steady_state": tables("fixed_charge"),
     "figC2_relaxation": tables("relaxation", "fixed_charge"),
@@ -24,9 +24,14 @@ EXTRA_FIGURES = {
     "ergotropy": tables("steady_state", "power"),
     "counting_statistics": tables("noise", "waiting_times", "counting", "steady_state"),
     "wigner": tables("wigner", "position_density"),
+    "motor": tables("motor", "motor_wigner", "motor_noise"),
+    "battery": tables("battery"),
 }
+if ATLAS in settings.sweeps:
+    EXTRA_FIGURES[ATLAS] = tables(f"sweep_{ATLAS}", "claim_scope")
 FIGURES = PAPER_FIGURES | EXTRA_FIGURES
 SWEEP_FIGURES = [f"sweep_{name}" for name in settings.sweeps]
+REPORT_LABELS = {"name": "{figure}", "reading": this.name or "main"}
 
 
 rule draw_figure:
@@ -34,7 +39,7 @@ rule draw_figure:
     input:
         lambda wildcards: FIGURES[wildcards.figure],
     output:
-        report("results/figures/{figure}.png", category="Figures", labels={"name": "{figure}"}),
+        report("results/figures/{figure}.png", category="Figures", labels=REPORT_LABELS),
         [f"results/figures/{{figure}}.{suffix}" for suffix in FORMATS if suffix != "png"],
     log:
         "logs/draw_figure/{figure}.log",
@@ -91,21 +96,37 @@ rule animate_shuttle:
         STAGE
 
 
+rule write_parameters:
+    """The whole config, to repeat the run with."""
+    output:
+        "results/parameters.yaml",
+    log:
+        "logs/write_parameters.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job("write_parameters", more=lambda wildcards: settings.record),
+    shell:
+        STAGE
+
+
 rule write_page:
-    """The page, and the parameters that its commands refer to."""
+    """The page: every reading side by side, and the extras that there are."""
     input:
-        [f"results/figures/{name}.png" for name in PAPER_FIGURES],
-        tables("claims", "convergence"),
+        in_every_reading(*(f"results/figures/{name}.png" for name in PAPER_FIGURES)),
+        in_every_reading(*tables("claims", "convergence")),
+        "results/parameters.yaml",
+        lambda wildcards: extras_on_page(),
     output:
         "results/index.html",
-        "results/parameters.yaml",
     log:
         "logs/write_page.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        job=job("write_page", *settings.resolved),
+        job=job("write_page", *settings.resolved, more=lambda wildcards: page_layout()),
     shell:
         STAGE
 

@@ -55,10 +55,7 @@ rule simulate_stationary:
 rule summarise_transient:
     """The transient ensemble's means, and the trajectories to draw."""
     input:
-        expand(
-            "results/trajectories/transient/batch_{batch}/series.parquet",
-            batch=settings.transient.batches,
-        ),
+        transient_batches("series"),
     output:
         tables("transient_means", "transient_sample"),
     log:
@@ -77,26 +74,26 @@ rule summarise_transient:
 
 
 rule sample_orbits:
-    """The last cycles of the first trajectory at each gamma."""
+    """The last cycles of the first and of the median trajectory, and the ensemble behind them."""
     input:
         lambda wildcards: stationary_batches(
-            "series",
-            gammas=[jobs.gamma_label(gamma) for gamma in ORBITS[wildcards.table]],
-            batches=[0],
+            "series", gammas=[jobs.gamma_label(gamma) for gamma in ORBITS[wildcards.table]]
         ),
     output:
-        "results/tables/{table}.parquet",
+        tables("{table}", "{table}_median", "{table}_density", "{table}_means"),
     log:
         "logs/sample_orbits/{table}.log",
     wildcard_constraints:
         table="|".join(ORBITS),
-    localrule: True
     conda:
         ENVIRONMENT
+    resources:
+        **STREAMING,
     params:
         job=job(
             "sample_orbits",
             *STATIONARY,
+            "stationary.trajectories",
             "stationary.settle_cycles",
             more=lambda wildcards: {"gammas": ORBITS[wildcards.table]},
         ),

@@ -1,15 +1,6 @@
 # The master equation: steady states, the transient, and the fixed-charge oscillator.
 
 
-# Tables that are solved one gamma at a time, and the config keys behind each.
-BY_GAMMA = {
-    "steady_state": ("model",),
-    "fixed_charge": OSCILLATOR,
-    "relaxation": (*OSCILLATOR, "fixed_charge.cycles"),
-    "noise": ("model",),
-}
-
-
 rule solve_steady_state:
     """The steady state at one gamma, with its ergotropy and Fano factor."""
     input:
@@ -42,7 +33,7 @@ rule solve_evolution:
     resources:
         **needs(
             levels=LEVELS,
-            steps=50 * LEVELS * settings.transient.cycles,
+            steps=25 * LEVELS * settings.transient.cycles,
             held=samples(settings.transient),
         ),
     params:
@@ -63,7 +54,7 @@ rule solve_fixed_charge:
     conda:
         ENVIRONMENT
     resources:
-        **needs(levels=settings.fixed_charge.levels, solves=1),
+        **needs(levels=settings.fixed_charge.levels, solves=0.2),
     params:
         job=job("solve_fixed_charge", *OSCILLATOR, more=with_steady_state(charge=1)),
     shell:
@@ -74,7 +65,7 @@ rule relax_fixed_charge:
     """Displace the charged fixed point, and watch it return."""
     input:
         tables("operators"),
-        "results/unconditional/gamma_{gamma}/charged_density.parquet",
+        lambda wildcards: at_gammas("charged_density", [wildcards.gamma]),
     output:
         "results/unconditional/gamma_{gamma}/relaxation.parquet",
     log:
@@ -82,7 +73,7 @@ rule relax_fixed_charge:
     conda:
         ENVIRONMENT
     resources:
-        **needs(levels=settings.fixed_charge.levels, steps=200 * settings.fixed_charge.cycles),
+        **needs(levels=settings.fixed_charge.levels, steps=40 * min(settings.fixed_charge.cycles, 20)),
     params:
         job=job("relax_fixed_charge", *BY_GAMMA["relaxation"]),
     shell:
@@ -98,7 +89,7 @@ rule collect_gammas:
     log:
         "logs/collect_gammas/{table}.log",
     wildcard_constraints:
-        table="|".join(BY_GAMMA),
+        table="steady_state|fixed_charge|relaxation|noise",
     localrule: True
     conda:
         ENVIRONMENT

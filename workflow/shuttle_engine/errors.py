@@ -1,7 +1,7 @@
 """The one error type, and the checks on numbers that raise it."""
 
 import math
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 
@@ -9,20 +9,26 @@ class ShuttleError(ValueError):
     """A fault that the user can mend. The message names the cause and the remedy."""
 
 
+def _plain(value: Any) -> Any:
+    """The Python number inside a NumPy scalar or an array of no dimensions."""
+    return value.item() if getattr(value, "ndim", None) == 0 else value
+
+
 def number(name: str, value: Any, low: float, high: float, kind: str = "it") -> float:
     """Return `value` as a float, if it lies between `low` and `high`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+    value = _plain(value)
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < math.inf:
         raise ShuttleError(f"{name} is {value!r}, but it must be a finite number.")
-    result = float(value) + 0.0  # -0.0 becomes 0.0, so that equal parameters hash alike
-    if not low <= result <= high:
+    if value < low or high < value:
+        shown = value if isinstance(value, Integral) else f"{float(value):.12g}"
         raise ShuttleError(
-            f"{name} is {result:.12g}, but {kind} must lie between {low:.12g} and {high:.12g}."
+            f"{name} is {shown}, but {kind} must lie between {low:.12g} and {high:.12g}."
         )
-    return result
+    return float(value) + 0.0  # -0.0 becomes 0.0, so that equal parameters hash alike
 
 
 def whole(name: str, value: Any, low: int, high: int) -> int:
     """Return `value` as an int, if it is a whole number between `low` and `high`."""
     if not number(name, value, low, high).is_integer():
         raise ShuttleError(f"{name} is {value}, but it must be a whole number.")
-    return int(value)
+    return int(_plain(value))

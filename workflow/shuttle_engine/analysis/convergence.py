@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from shuttle_engine.analysis.balance import first_law_residual
 from shuttle_engine.analysis.statistics import ensemble_means
-from shuttle_engine.analysis.truncation import TOLERANCE, extrapolate, relative
-from shuttle_engine.physics.model import MAX_LEVELS
+from shuttle_engine.physics.truncation import TOLERANCE, TOP_TOLERANCE, extrapolate, relative
+from shuttle_engine.physics.thermodynamics import first_law_residual
+from shuttle_engine.physics.wells import Well, well_of
+from shuttle_engine.physics.parameters import MAX_LEVELS
 
 TIME_STEP_TOLERANCE = 5e-3  # half that of the cutoff: it is the cheaper error to remove
 ROUNDING_TOLERANCE = 1e-4  # a fiftieth of that
-TOP_TOLERANCE = 1e-3  # a thermal tail this heavy in the top tenth costs 1% of the phonons
 QUTIP_TOLERANCE = 1e-5  # ten times what the master equation is solved to
 FALSE_ALARM = 1e-4  # for each comparison of an ensemble's mean with the master equation
 UNBOUNDED = "power_quantum"
@@ -45,14 +45,14 @@ def _size(check: str, quantity: str, gamma: float, levels: int, value: float, *j
     return Row(check, quantity, gamma, levels, value, 0.0, abs(value), *judged)
 
 
-def cutoff_rows(cutoffs: pd.DataFrame, configured: int) -> Iterator[Row]:
+def cutoff_rows(cutoffs: pd.DataFrame, configured: int, well: Well) -> Iterator[Row]:
     """Each steady quantity against the limit that the two largest cutoffs point to."""
     for gamma, table in cutoffs.groupby("gamma"):
         sizes = table.levels.to_numpy()
         for name in table.columns.drop(["gamma", "levels"]):
             values, limit = table[name].to_numpy(), np.nan
             if name != UNBOUNDED and len(table) > 1:
-                limit = extrapolate(sizes[-1], values[-1], sizes[-2], values[-2])
+                limit = extrapolate(sizes[-1], values[-1], sizes[-2], values[-2], well.cutoff_exponent)
             for levels, value in zip(sizes, values, strict=True):
                 judged = levels == configured and name != UNBOUNDED
                 error = relative(value - limit, limit)
@@ -90,7 +90,8 @@ def ensemble_rows(
     steady = steady_state.set_index("gamma")
     for gamma, means in ensemble_means(trajectory_means).set_index("gamma").iterrows():
         exact, labels = steady.loc[gamma], (gamma, levels)
-        residual = relative(means.ledger_residual, exact.heat_hot + exact.control)
+        supplied = exact.heat_hot + exact.control + abs(exact.get("power_field", 0))
+        residual = relative(means.ledger_residual, supplied + abs(exact.get("power_load", 0)))
         yield _size("energy_balance", "trajectories", *labels, residual, TOLERANCE, "model.levels")
         top = means.top_population
         yield _size("top_population", "trajectories", *labels, top, TOP_TOLERANCE, "model.levels")
@@ -138,7 +139,7 @@ def convergence_table(
     """All the checks, for a run with these config `parameters`."""
     levels, gamma = parameters["model"]["levels"], parameters["transient"]["gamma"]
     rows = [
-        *cutoff_rows(cutoffs, levels),
+        *cutoff_rows(cutoffs, levels, well_of(parameters)),
         *step_rows(step_error, levels),
         *master_equation_rows(steady_state, evolution, gamma, levels),
         *ensemble_rows(trajectory_means, steady_state, levels),

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from shuttle_engine.arrays import Array
-from shuttle_engine.physics.model import CYCLE
 
 MOMENTS = ("p1", "p2", "p3", "p4")
 SURROGATES = 19  # by chance, a trajectory beats all of them one time in twenty
@@ -35,10 +35,24 @@ def surrogate(spectrum: Array, samples: int, rng: np.random.Generator) -> Array:
     return np.fft.irfft(spectrum * np.exp(2j * np.pi * rng.random(spectrum.shape[-1])), samples)
 
 
-def shape(series: pd.DataFrame, rng: np.random.Generator) -> dict[str, float]:
-    """The raw moments of ⟨p⟩, the crater's depth, and the deepest crater among the surrogates."""
+def surrogate_stream(seed: int, index: int, gamma: float) -> np.random.Generator:
+    return np.random.default_rng([seed, index, *gamma.as_integer_ratio()])
+
+
+def misfit(p: Array) -> dict[str, float]:
+    """The probability that the best Gaussian misplaces, ½∫|residual|, and that within 1σ of it."""
+    edges = np.r_[-np.inf, np.linspace(-4, 4, 41), np.inf]
+    scores = (p - p.mean()) / max(p.std(), 1e-300)
+    found = np.bincount(np.searchsorted(edges, scores) - 1, minlength=len(edges) - 1) / len(p)
+    residual = abs(found - np.diff(ndtr(edges))) / 2
+    middle = (edges[:-1] > -1.01) & (edges[1:] < 1.01)
+    return {"misfit": residual.sum(), "misfit_middle": residual[middle].sum()}
+
+
+def shape(series: pd.DataFrame, rng: np.random.Generator, cycle: float) -> dict[str, float]:
+    """The moments and misfit of ⟨p⟩, the crater's depth, and the deepest among the surrogates."""
     t, p = series.t.to_numpy(), series.p.to_numpy()
-    stride = max(1, round(CYCLE / (t[1] - t[0])) // SAMPLES_PER_CYCLE)
+    stride = max(1, round(cycle / (t[1] - t[0])) // SAMPLES_PER_CYCLE)
     orbit = np.array([series.x.to_numpy()[1::stride], p[1::stride]])
     spectrum = np.fft.rfft(orbit - orbit.mean(axis=1, keepdims=True))
     null = max(
@@ -48,5 +62,6 @@ def shape(series: pd.DataFrame, rng: np.random.Generator) -> dict[str, float]:
     return dict(zip(MOMENTS, moments, strict=True)) | {
         "crater": float(crater_depth(orbit)),
         "crater_null": null,
-        "cycles": (t[-1] - t[0]) / CYCLE,
+        "cycles": (t[-1] - t[0]) / cycle,
+        **misfit(p),
     }

@@ -60,4 +60,4 @@ def jackknife(rows: Array, statistic: Callable[[Array], Array]) -> tuple[float, 
 
 def ratio(top: float, bottom: float) -> float:
     """NaN where there is nothing to divide by."""
-    return top / bottom if abs(bottom) > 1e-12 else np.nan
+    return top / bottom if bottom else np.nan

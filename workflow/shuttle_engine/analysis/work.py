@@ -23,17 +23,28 @@ def work(series: pd.DataFrame) -> Array:
     return np.append(0.0, np.cumsum(steps))
 
 
+def slopes(t: Array, done: Array) -> dict[str, float]:
+    """The mean power in either half of the time."""
+    half = (t[-1] - t[0]) / 2
+    halfway = float(np.interp(t[0] + half, t, done))
+    return {"early": halfway / half, "late": (done[-1] - halfway) / half}
+
+
+def thinned(values: Array) -> Array:
+    """As many samples as a curve needs."""
+    kept = np.linspace(0, len(values) - 1, min(len(values), CURVE_POINTS))
+    return values[kept.round().astype(int)]
+
+
 def ensemble_work(ensemble: Iterable[pd.DataFrame]) -> tuple[pd.DataFrame, list[dict[str, float]]]:
-    """The mean and the first trajectory's work, and each one's slope in either half of the time."""
-    running, slopes = RunningMean(), []
+    """The mean work, its spread and the first trajectory's, and each one's slopes."""
+    running, rates = RunningMean(), []
     for series in ensemble:
-        t, done = series.t.to_numpy() - series.t.iat[0], work(series)
-        kept = np.linspace(0, len(t) - 1, min(len(t), CURVE_POINTS)).round().astype(int)
-        running.add(done[kept])
+        t, done = series.t.to_numpy(), work(series)
+        running.add(thinned(done))
         if running.count == 1:
-            single = done[kept]
-        half = t[-1] / 2
-        halfway = float(np.interp(half, t, done))
-        slopes.append({"early": halfway / half, "late": (done[-1] - halfway) / half})
+            single = thinned(done)
+        rates.append(slopes(t, done))
     curves = {"work": running.mean, "work_error": running.error, "work_single": single}
-    return pd.DataFrame({"t": t[kept], **curves}), slopes
+    spread = running.error * np.sqrt(running.count)
+    return pd.DataFrame({"t": thinned(t - t[0]), **curves, "work_spread": spread}), rates

@@ -1,33 +1,52 @@
 """The model and its states as QuTiP objects, on the space charge ⊗ oscillator."""
 
+from typing import NamedTuple
+
+import numpy as np
 import qutip
 
 from shuttle_engine.arrays import Array
-from shuttle_engine.physics.model import Model, QutipModel
-from shuttle_engine.physics.operators import (
+from shuttle_engine.physics.jumps import (
     Jump,
     cold_bath,
-    half_harmonic,
+    hamiltonian,
     johnson_jump,
+    ratchet,
     tunnelling_jumps,
 )
+from shuttle_engine.physics.operators import operators_for
+from shuttle_engine.physics.parameters import Parameters
+
+
+class QutipModel(NamedTuple):
+    """The model on the space charge ⊗ oscillator.
+
+    `monitored` is in the order of CHANNELS. `unmonitored` has the Johnson noise, the cold bath's a
+    and a†, and then the ratchet's, if there is a load.
+    """
+
+    hamiltonian: qutip.Qobj
+    monitored: list[qutip.Qobj]
+    unmonitored: list[qutip.Qobj]
+
+
+def _dense(matrix: Array) -> qutip.Qobj:
+    """Built by NumPy, as QuTiP's sparse arithmetic drops entries below 1e-14 in any units."""
+    return qutip.Qobj(matrix, dims=2 * [[2, len(matrix) // 2]])
 
 
 def _operator(jump: Jump) -> qutip.Qobj:
-    return qutip.tensor(qutip.projection(2, jump.after, jump.before), qutip.Qobj(jump.matrix))
+    return _dense(np.kron(np.outer(np.eye(2)[jump.after], np.eye(2)[jump.before]), jump.matrix))
 
 
-def _on_oscillator(matrix: Array) -> qutip.Qobj:
-    return qutip.tensor(qutip.qeye(2), qutip.Qobj(matrix))
-
-
-def qutip_model(model: Model) -> QutipModel:
+def qutip_model(model: Parameters) -> QutipModel:
     """The operators in sparse form, without which QuTiP builds a dense Liouvillian."""
-    operators = half_harmonic(model.levels)
+    operators = operators_for(model, None)
+    ladders = cold_bath(model, operators) + (ratchet(model, operators) if model.kappa_load else [])
     baths = [_operator(johnson_jump(model, operators))]
-    baths += [_on_oscillator(matrix) for matrix in cold_bath(model, operators)]
+    baths += [_dense(np.kron(np.eye(2), matrix)) for matrix in ladders]
     return QutipModel(
-        hamiltonian=_on_oscillator(2 * operators.number).to("csr"),
+        hamiltonian=qutip_operator(hamiltonian(model, operators)).to("csr"),
         monitored=[_operator(jump).to("csr") for jump in tunnelling_jumps(model, operators)],
         unmonitored=[bath.to("csr") for bath in baths],
     )
@@ -35,4 +54,4 @@ def qutip_model(model: Model) -> QutipModel:
 
 def qutip_operator(blocks: Array) -> qutip.Qobj:
     """The state or observable with these uncharged and charged blocks."""
-    return (_operator(Jump(0, 0, blocks[0])) + _operator(Jump(1, 1, blocks[1]))).to("dense")
+    return _dense(np.kron(np.diag([1, 0]), blocks[0]) + np.kron(np.diag([0, 1]), blocks[1]))

@@ -1,5 +1,6 @@
-"""The config: its keys, its limits, and one short message for the first fault in it."""
+"""The whole config, checked, and one short message for the first fault in it."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -11,100 +12,67 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from shuttle_engine.errors import ShuttleError
-from shuttle_engine.physics.grid import grid
-from shuttle_engine.physics.model import MAX_LEVELS, MAX_RATE, Model
-from shuttle_engine.pipeline.fields import KEY, Real, Section, choice, count, real, several
-from shuttle_engine.pipeline.reading import EMPTY, merge, read_file, with_source
-from shuttle_engine.pipeline.sweeps import Sweep
+from shuttle_engine.physics.grid import AUTO, corners, grid, model_of
+from shuttle_engine.physics.model import Model
+from shuttle_engine.physics.parameters import MAX_LEVELS
+from shuttle_engine.physics.temperatures import TEMPERATURES
+from shuttle_engine.pipeline.fields import KEY, Section, count, word
+from shuttle_engine.pipeline.layers import Layer, is_off, merge, overlay
+from shuttle_engine.pipeline.reading import is_empty, read_file, with_source
+from shuttle_engine.pipeline.sections import (
+    Battery,
+    Ensemble,
+    Figures,
+    FixedCharge,
+    Gammas,
+    ModelSection,
+    Stationary,
+    Transient,
+)
+from shuttle_engine.pipeline.sweeps import ATLAS, Sweep
 
-MAX_GAMMAS = 32
 MAX_JOBS = 20_000
 MAX_SAMPLES = 20_000_000  # of one series, which a job holds in memory
 MAX_OUTPUT_BYTES = 1e12
 BYTES_PER_SAMPLE = 120  # in double precision; single takes half
 
-_rate = real(0, MAX_RATE, "a rate")
-Cycles = Annotated[int, count(1, 10**6)]
-Count = Annotated[int, count(1, 10**7)]
-Levels = Annotated[int, count(4, MAX_LEVELS)]
-Gammas = Annotated[list[float], BeforeValidator(several(_rate, MAX_GAMMAS))]
-Formats = Annotated[list[str], BeforeValidator(several(choice("pdf", "png", "svg"), 3))]
-Given = Annotated[float | None, BeforeValidator(real())]
 
-
-class ModelSection(Section):
-    """The ranges and the defaults are those of `Model`."""
-
-    levels: Levels = Model.levels
-    kappa: Real = Model.kappa
-    n_bar: Given = None
-    eta: Real = Model.eta
-    x0: Real = Model.x0
-    rate_source: Real = Model.rate_source
-    rate_drain: Real = Model.rate_drain
-    f_source: Given = None
-    f_drain: Given = None
-    temperature_cold: Given = None
-    temperature_source: Given = None
-    temperature_drain: Given = None
-    level_height: Given = None
-
-
-class Ensemble(Section):
-    trajectories: Count
-    cycles: Cycles
-    batch_size: Count
-
-    @property
-    def batches(self) -> range:
-        return range(-(-self.trajectories // self.batch_size))
-
-    def batch(self, index: int) -> dict[str, int]:
-        """Which trajectories a batch holds."""
-        first = index * self.batch_size
-        return {"first": first, "count": min(self.batch_size, self.trajectories - first)}
-
-
-class Transient(Ensemble):
-    trajectories: Count = 500
-    cycles: Cycles = 30
-    batch_size: Count = 250
-    gamma: Annotated[float, BeforeValidator(_rate)] = 2.0
-    amplitude: Annotated[float, BeforeValidator(real(-30, 30))] = -1.2
-
-
-class Stationary(Ensemble):
-    trajectories: Count = 64
-    cycles: Cycles = 500
-    batch_size: Count = 16
-    settle_cycles: Annotated[int, count(0, 10**6)] = 100
-
-
-class FixedCharge(Section):
-    levels: Levels = 256
-    cycles: Cycles = 40
-
-
-class Figures(Section):
-    formats: Formats = Field(default=["pdf", "png"])
-    dpi: Annotated[int, count(20, 1200)] = 200
-
-
-def _named_sweeps(given: Any) -> Any:
-    if given in EMPTY:
+def _named(given: Any) -> dict[str, Any]:
+    """The sweeps or scenarios that are not switched off."""
+    if is_off(given):
         return {}
     if not isinstance(given, dict):
-        raise ShuttleError(
-            f"{KEY} is {given}, but it must hold names, as in mine: {{eta: [0, 1]}}."
-        )
+        raise ShuttleError(f"{KEY} is {given}, but it must hold names, as in mine: {{...}}.")
     for name in given:
-        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}", str(name)):
+        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}", name):
             raise ShuttleError(
                 f"{KEY} has the name {name!r}, which becomes a file name. Use up to 60 plain "
                 "letters, digits, - and _."
             )
-    off = ("off", "false", "none", "null", "")
-    return {str(name): sweep for name, sweep in given.items() if str(sweep).lower() not in off}
+    return {name: each for name, each in given.items() if not is_off(each)}
+
+
+def _scenarios(given: Any) -> dict[str, Any]:
+    scenarios, seen = _named(given), dict[str, str]()
+    for name, keys in scenarios.items():
+        if not isinstance(keys, dict):
+            raise ShuttleError(f"{KEY}.{name} is {keys}, but it must hold keys, such as model.")
+        if "scenarios" in keys:
+            raise ShuttleError(f"{KEY}.{name} has scenarios of its own. Move them to the top.")
+        if (other := seen.setdefault(name.lower().replace("-", "_"), name)) != name:
+            raise ShuttleError(f"{KEY} has {other} and {name}, which are too alike. Rename one.")
+    return dict(sorted(scenarios.items()))
+
+
+def _canonical(keys: dict[str, Any], record: dict[str, Any]) -> dict[str, Any]:
+    """A scenario's own keys, with the values that its finished config has for them."""
+    found: dict[str, Any] = {}
+    for key, value in keys.items():
+        if isinstance(value, dict):
+            found[key] = {name: record[key].get(name, "off") for name in value}
+        elif not is_empty(value):
+            found[key] = "off" if key == "sweeps" else record[key]
+    return found
 
 
 @contextmanager
@@ -129,23 +97,65 @@ class Config(Section):
     model: ModelSection = Field(default_factory=ModelSection)
     gammas: Gammas = Field(default=[0.0, 1.0, 2.0, 3.0, 4.0])
     steps_per_cycle: Annotated[int, count(1, 4096)] = 32
-    precision: Annotated[str, BeforeValidator(choice("auto", "single", "double"))] = "auto"
+    precision: Annotated[str, word("auto", "single", "double")] = "auto"
     transient: Transient = Field(default_factory=Transient)
     stationary: Stationary = Field(default_factory=Stationary)
     fixed_charge: FixedCharge = Field(default_factory=FixedCharge)
     figures: Figures = Field(default_factory=Figures)
-    sweeps: Annotated[dict[str, Sweep], BeforeValidator(_named_sweeps)] = Field(default={})
+    battery: Battery = Field(default_factory=Battery)
+    sweeps: Annotated[dict[str, Sweep], BeforeValidator(_named)] = Field(default={})
+    scenarios: Annotated[dict[str, dict[str, Any]], BeforeValidator(_scenarios)] = Field(default={})
 
     @cached_property
     def engine(self) -> Model:
         """The model, with any temperatures turned into occupations."""
-        return Model.from_temperatures(**self.model.model_dump(exclude_none=True))
+        return model_of(self.model.model_dump(exclude_none=True))
+
+    @property
+    def chooses_levels(self) -> bool:
+        return self.model.levels == AUTO
+
+    @cached_property
+    def likely_levels(self) -> int:
+        """The cutoff, or a generous guess at what `auto` will choose."""
+        if not self.chooses_levels:
+            return self.engine.levels
+        model = self.engine
+        heating = max(self.gammas) / (4 * model.spacing * model.damping) if model.damping else 0
+        return min(MAX_LEVELS, math.ceil(12 * (2 + model.n_damping) + 6 * heating))
 
     @cached_property
     def resolved(self) -> dict[str, Any]:
-        """Everything that `all` depends on, in one canonical form."""
+        """Everything that this run's own figures depend on, in one canonical form."""
         model = {name: value for name, value in asdict(self.engine).items() if name != "gamma"}
-        return self.model_dump(exclude={"sweeps"}) | {"model": model}
+        model["levels"] = self.model.levels
+        return self.model_dump(exclude={"sweeps", "scenarios"}) | {"model": model}
+
+    @cached_property
+    def record(self) -> dict[str, Any]:
+        """A config that gives these very settings. Temperatures stay, as a sweep may use them."""
+        scenarios = {
+            name: _canonical(keys, self.readings[name]._own_record)
+            for name, keys in self.scenarios.items()
+        }
+        return self._own_record | {"scenarios": scenarios}
+
+    @cached_property
+    def _own_record(self) -> dict[str, Any]:
+        record = self.model_dump(exclude_none=True) | {"scenarios": {}}
+        for occupation, temperature in TEMPERATURES.items():
+            if temperature not in record["model"]:
+                record["model"][occupation] = getattr(self.engine, occupation)
+        return record
+
+    @cached_property
+    def readings(self) -> dict[str, "Config"]:
+        """The finished config of each scenario."""
+        found = {}
+        for name, keys in self.scenarios.items():
+            with _under(f"scenarios.{name}"):
+                found[name] = _validated(overlay(self._own_record, keys))
+        return found
 
     def select(self, keys: Iterable[str]) -> dict[str, Any]:
         """The part of the config under these keys, each a name or `section.name`."""
@@ -160,16 +170,24 @@ class Config(Section):
 
     def sweep(self, name: str) -> dict[str, Any]:
         """The parameters of a sweep, with what it leaves open taken from the rest."""
-        sweep = self.sweeps[name]
-        model = self.model.model_dump(exclude_none=True) | {"gamma": self.transient.gamma}
-        parameters = {"model": sweep.base(model), "axes": list(map(list, sweep.axes.items()))}
-        if not sweep.trajectories:
-            return parameters
-        ensemble = {"trajectories": sweep.trajectories}
-        for key in ("cycles", "settle_cycles"):
-            own = getattr(sweep, key)
-            ensemble[key] = getattr(self.stationary, key) if own is None else own
-        return parameters | self.select(["seed", "steps_per_cycle", "precision"]) | ensemble
+        sweep, keys = self.sweeps[name], []
+        model = self._own_record["model"] | {"gamma": self.transient.gamma}
+        parameters: dict[str, Any] = {"model": sweep.base(model)}
+        if sweep.samples:
+            parameters |= {"samples": sweep.samples, "ranges": list(map(list, sweep.ranges.items()))}
+            keys += ["seed"]
+        else:
+            parameters["axes"] = list(map(list, sweep.axes.items()))
+        if name == ATLAS:
+            parameters["judged"] = True
+            keys += ["transient.amplitude", "transient.cycles", "fixed_charge", "steps_per_cycle"]
+        if sweep.trajectories:
+            parameters["trajectories"] = sweep.trajectories
+            keys += ["seed", "steps_per_cycle", "precision"]
+            for key in ("cycles", "settle_cycles"):
+                own = getattr(sweep, key)
+                parameters[key] = getattr(self.stationary, key) if own is None else own
+        return parameters | self.select(keys)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -182,7 +200,8 @@ class Config(Section):
         for name in self.sweeps:
             with _under(f"sweeps.{name}"):
                 sweep = self.sweep(name)
-                grid(sweep["model"], sweep["axes"])
+                for point in grid(sweep["axes"]) if "axes" in sweep else corners(sweep["ranges"]):
+                    model_of(sweep["model"] | point)
             if "cycles" in sweep:
                 _require_settling(f"sweeps.{name}", sweep["settle_cycles"], sweep["cycles"])
                 lengths[f"sweeps.{name}"] = sweep["cycles"]
@@ -194,6 +213,7 @@ class Config(Section):
                 )
         self._require_sane_size("transient", self.transient, 1)
         self._require_sane_size("stationary", self.stationary, len(self.gammas))
+        _ = self.readings
         return self
 
     def _require_sane_size(self, name: str, ensemble: Ensemble, copies: int) -> None:
@@ -211,16 +231,30 @@ class Config(Section):
             )
 
 
-def load_config(files: Iterable[Path], overrides: Mapping[str, Any] | None = None) -> Config:
-    """Read and overlay `files`, then `overrides` from the command line, and check the result."""
-    layers = [(path.name, read_file(path)) for path in files]
-    merged, sources = merge([*layers, ("--config", overrides or {})])
+def _validated(keys: dict[str, Any]) -> Config:
     try:
-        return Config.model_validate(merged)
+        return Config.model_validate(keys)
     except ValidationError as errors:
         fault = errors.errors()[0]
         key = ".".join(map(str, fault["loc"]))
         reason = fault.get("ctx", {}).get("error", f"{KEY} is {fault['input']}: {fault['msg']}.")
-        message = str(reason).replace(KEY, key, 1).removeprefix(".")
-        section = ".".join(message.split()[0].split(".")[:2])
-        raise with_source(message, sources.get(section)) from None
+        raise ShuttleError(str(reason).replace(KEY, key, 1).removeprefix(".")) from None
+
+
+def build_config(layers: Iterable[Layer]) -> Config:
+    """Overlay the layers, and check the result. A fault names the layer that it came from."""
+    merged, sources = merge(layers)
+    try:
+        return _validated(merged)
+    except ShuttleError as error:
+        section = ".".join(str(error).split()[0].split(".")[:2])
+        raise with_source(error, sources.get(section)) from None
+
+
+def file_layer(path: Path | str) -> Layer:
+    return Path(path).name, read_file(Path(path))
+
+
+def load_config(files: Iterable[Path], overrides: Mapping[str, Any] | None = None) -> Config:
+    """Read and overlay `files`, then `overrides` from the command line, and check the result."""
+    return build_config([*map(file_layer, files), ("--config", overrides or {})])

@@ -4,33 +4,36 @@ import re
 from collections.abc import Callable, Sequence
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from shuttle_engine.errors import ShuttleError, number, whole
-from shuttle_engine.pipeline.reading import EMPTY
+from shuttle_engine.physics.grid import AUTO
+from shuttle_engine.pipeline.reading import comma_readings, is_empty
 
 # Every message here begins with this mark, which the loader replaces by the dotted key.
 KEY = "<key>"
 
 
-def suggestion(word: str, known: Sequence[str]) -> str:
-    close = get_close_matches(word.lower(), known, n=1)
+def suggestion(given: str, known: Sequence[str]) -> str:
+    close = get_close_matches(given.lower(), known, n=1)
     return f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}."
 
 
 def parse_number(value: Any) -> Any:
-    if value in EMPTY:
+    if is_empty(value):
         raise ShuttleError(f"{KEY} is empty. Give it a number, or remove the line.")
     if not isinstance(value, str):
         return value
     text = value.strip().replace("\N{MINUS SIGN}", "-")
-    if re.fullmatch(r"[+-]?\d*,\d+([eE][+-]?\d+)?", text):
+    if re.fullmatch(r"[+-]?\d*(,\d+)+(\.\d*)?([eE][+-]?\d+)?", text):
         raise ShuttleError(
             f"{KEY} is {text}, but a number takes a decimal point and no comma. "
-            f"Write {text.replace(',', '.')} if that is what it means."
+            f"Write {comma_readings(text)}."
         )
+    if re.fullmatch(r"0x[0-9a-fA-F]+|0o[0-7]+", text):
+        return int(text, 0)
     try:
         exact = Decimal(text)
         # A large seed must not be rounded on its way through a float.
@@ -44,17 +47,29 @@ def real(low: float = -1e300, high: float = 1e300, kind: str = "it") -> Callable
 
 
 def count(low: int, high: int) -> BeforeValidator:
-    return BeforeValidator(lambda value: whole(KEY, parse_number(value), low, high))
+    bounded = Annotated[int, Field(ge=low, le=high)]
+    return BeforeValidator(lambda value: whole(KEY, parse_number(value), low, high), bounded)
+
+
+def is_auto(value: Any) -> bool:
+    return str(value).strip().lower() == AUTO
 
 
 def choice(*known: str) -> Callable[[Any], str]:
     def parse(value: Any) -> str:
-        word = str(value).strip().lower()
-        if word not in known:
-            raise ShuttleError(f"{KEY} has {value!r}, which is unknown; {suggestion(word, known)}")
-        return word
+        given = str(value).strip().lower()
+        if given not in known:
+            advice = suggestion(given, known)
+            if len(known) < 5 and advice.endswith("?"):
+                advice += f" Choose from {', '.join(known)}."
+            raise ShuttleError(f"{KEY} has {value!r}, which is unknown; {advice}")
+        return given
 
     return parse
+
+
+def word(*known: str) -> BeforeValidator:
+    return BeforeValidator(choice(*known), Literal[known])
 
 
 def several(parse: Callable[[Any], Any], most: int, *, sort: bool = True) -> Callable[[Any], Any]:
@@ -80,14 +95,16 @@ Real = Annotated[float, BeforeValidator(real())]
 class Section(BaseModel):
     """A group of keys, which may be empty and may hold no strangers."""
 
-    model_config = ConfigDict(frozen=True, defer_build=True)
+    model_config = ConfigDict(frozen=True, defer_build=True, extra="forbid")
 
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, given: Any) -> Any:
         known = list(cls.model_fields)
-        if given in EMPTY:
+        if is_empty(given):
             return {}
+        if isinstance(given, cls):
+            return given
         if not isinstance(given, dict):
             raise ShuttleError(f"{KEY} is {given}, but it must hold keys, such as {known[0]}.")
         for key, value in given.items():
@@ -104,3 +121,10 @@ class Section(BaseModel):
             if key in getattr(field.annotation, "model_fields", ()):
                 return f"there is no such key; did you mean {name}.{key}?"
         return f"there is no such key; {suggestion(key, known)}"
+
+    @classmethod
+    def is_stranger(cls, key: str) -> bool:
+        """Whether a key is neither ours, nor a slip for one of ours."""
+        nested = (getattr(each.annotation, "model_fields", ()) for each in cls.model_fields.values())
+        misplaced = any(key in names for names in nested)
+        return not (misplaced or get_close_matches(key.lower(), list(cls.model_fields), cutoff=0.8))

@@ -2,8 +2,8 @@
 
 import hashlib
 import re
+from collections.abc import Iterable
 from functools import cache
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
@@ -65,17 +65,38 @@ def reach(*modules: str) -> tuple[set[str], set[str]]:
 
 @cache
 def installed(package: str) -> str:
+    from importlib.metadata import PackageNotFoundError, version  # slow, and no job needs it
+
     try:
         return version(package)
     except PackageNotFoundError:
         return "missing"
 
 
+def code_digest(*modules: str) -> str:
+    """A digest of the source that these modules reach."""
+    digest = hashlib.sha256()
+    for module in sorted(reach(*modules)[0]):
+        digest.update(module.encode() + b"\0" + _scan(module)[0])
+    return digest.hexdigest()[:16]
+
+
 @cache
 def fingerprint(*modules: str) -> tuple[str, dict[str, str]]:
-    """A digest of the source that these modules reach, and the versions of their packages."""
-    ours, packages = reach(*modules)
-    digest = hashlib.sha256()
-    for module in sorted(ours):
-        digest.update(module.encode() + b"\0" + _scan(module)[0])
-    return digest.hexdigest()[:16], {package: installed(package) for package in sorted(packages)}
+    """That digest, and the versions of the packages that these modules reach."""
+    packages = sorted(reach(*modules)[1])
+    return code_digest(*modules), {package: installed(package) for package in packages}
+
+
+def inventory(names: Iterable[str] | None = None) -> dict[str, str]:
+    """The state of these modules and packages, or of all that any job could use."""
+    if names is None:
+        paths = (path.relative_to(PACKAGE.parent) for path in PACKAGE.rglob("*.py"))
+        names = [".".join(path.with_suffix("").parts) for path in paths]
+        names += [package for packages in TRACKED.values() for package in packages]
+    return {
+        name: hashlib.sha256(_scan(name)[0]).hexdigest()[:16]
+        if name.startswith(PACKAGE.name)
+        else installed(name)
+        for name in names
+    }

@@ -4,6 +4,8 @@ import hashlib
 import json
 import os
 import sys
+from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,7 @@ from shuttle_engine.pipeline.fingerprint import PACKAGE, fingerprint
 
 # The interpreter is named through the environment, so that moving it reruns nothing.
 COMMAND = (
-    '"$SHUTTLE_PYTHON" -P -m shuttle_engine.stages {params.job:q}'
+    '"$SHUTTLE_PYTHON" -P "$SHUTTLE_LAUNCHER" {params.job:q}'
     " --input {input:q} --output {output:q} --log {log:q}"
 )
 _STAMP_WINDOW = 2**16  # a stamp lies this near one end of any file that a stage writes
@@ -20,20 +22,33 @@ _STAMP_WINDOW = 2**16  # a stamp lies this near one end of any file that a stage
 def export_interpreter(in_conda: bool) -> None:
     """Make jobs run the very package that planned them, even where another one is installed."""
     os.environ["SHUTTLE_PYTHON"] = "python" if in_conda else sys.executable
-    paths = [str(PACKAGE.parent), *filter(None, [os.environ.get("PYTHONPATH")])]
-    os.environ["PYTHONPATH"] = os.pathsep.join(paths)
+    os.environ["SHUTTLE_LAUNCHER"] = str(PACKAGE / "launch.py")
+    # For a user's own rules. Snakemake withholds it from a conda environment.
+    paths = [str(PACKAGE.parent), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, dict.fromkeys(paths)))
+
+
+@cache
+def stage_module(stage: str) -> str:
+    """A stage lives in the folder of its rule file, or directly in stages/."""
+    folder = PACKAGE / "stages"
+    for path in (folder / f"{stage}.py", *sorted(folder.glob(f"*/{stage}.py"))):
+        if path.is_file():
+            return ".".join(path.relative_to(PACKAGE).with_suffix("").parts)
+    return f"stages.{stage}"
+
+
+def entries(stage: str, modules: Iterable[str] = ()) -> list[str]:
+    """The modules that a job starts from. `modules` are those that its stage loads by name."""
+    return [f"{PACKAGE.name}.{name}" for name in ("stages.__main__", stage_module(stage), *modules)]
 
 
 def describe(stage: str, parameters: dict[str, Any], modules: tuple[str, ...] = ()) -> str:
-    """Canonical JSON of the stage, its parameters, its code and its packages, with their stamp.
-
-    `modules` are those that the stage loads by name, and so does not visibly import.
-    """
-    entries = ("stages.__main__", f"stages.{stage}", *modules)
-    code, versions = fingerprint(*(f"{PACKAGE.name}.{entry}" for entry in entries))
+    """Canonical JSON of the stage, its parameters, its code and its packages, with their stamp."""
+    code, versions = fingerprint(*entries(stage, modules))
     job = {"stage": stage, "parameters": parameters, "code": code, "versions": versions}
     stamp = hashlib.sha256(json.dumps(job, sort_keys=True).encode()).hexdigest()[:24]
-    return json.dumps(job | {"stamp": stamp}, sort_keys=True)
+    return json.dumps(job | {"stamp": stamp, "modules": modules}, sort_keys=True)
 
 
 def made_by(job: str, path: Path) -> bool:

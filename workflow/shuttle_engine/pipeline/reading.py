@@ -1,7 +1,9 @@
-"""Config files as people save them, read into nested dicts of text and merged."""
+"""Config files as people save them, read into nested dicts of text."""
 
 import codecs
-from collections.abc import Iterable, Mapping
+import json
+import re
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -9,10 +11,13 @@ from typing import Any
 import yaml
 
 from shuttle_engine.errors import ShuttleError
-from shuttle_engine.physics.model import TEMPERATURES
 
-EMPTY = (None, "", "~", "null", "Null", "NULL")
-_OTHER_FORM = TEMPERATURES | {temperature: name for name, temperature in TEMPERATURES.items()}
+# YAML refuses these even in a comment. In a value, their stand-in is still refused.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
+
+
+def is_empty(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and value.lower() in ("", "~", "null"))
 
 
 def decode(raw: bytes) -> str:
@@ -23,8 +28,9 @@ def decode(raw: bytes) -> str:
         return raw.decode("utf-16", errors="replace")
     if b"\0" in raw[:2]:
         return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le", errors="replace")
+    raw = raw.removeprefix(codecs.BOM_UTF8)
     try:
-        return raw.decode("utf-8-sig")
+        return raw.decode("utf-8")
     except UnicodeDecodeError:
         return raw.decode("cp1252", errors="replace")
 
@@ -34,6 +40,7 @@ def _split_by_comma(left: yaml.Node, right: yaml.Node) -> bool:
     return (
         isinstance(left, yaml.ScalarNode)
         and isinstance(right, yaml.ScalarNode)
+        and not (left.style or right.style)  # neither is quoted
         and left.value.lstrip("+-").isdigit()
         and right.value[:1].isdigit()
         and "." not in right.value
@@ -41,10 +48,21 @@ def _split_by_comma(left: yaml.Node, right: yaml.Node) -> bool:
     )
 
 
-def _decimal_comma(key: str, left: yaml.Node, right: yaml.Node) -> ShuttleError:
+def comma_readings(text: str, listed: bool = False) -> str:
+    """Every number, or pair of them, that digits around a comma may stand for."""
+    readings = [f"{text.replace(',', '.')} for a decimal"] if text.count(",") == 1 else []
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text):
+        readings.append(f"{text.replace(',', '')} for thousands")
+    if listed or not text.partition(",")[2].startswith("0"):
+        spaced = text.replace(",", ", ")
+        readings.append(f"{spaced} for two values" if listed else f"[{spaced}] where a list fits")
+    return ", or ".join(readings) or "it without commas"
+
+
+def _decimal_comma(key: str, left: yaml.Node, right: yaml.Node, listed: bool) -> ShuttleError:
     return ShuttleError(
         f"{key} has {left.value},{right.value}, which looks like a decimal comma. "
-        f"Write {left.value}.{right.value}, and put a space after each comma between values."
+        f"Write {comma_readings(f'{left.value},{right.value}', listed)}."
     )
 
 
@@ -55,15 +73,18 @@ def _plain(node: yaml.Node, key: str) -> Any:
     if isinstance(node, yaml.SequenceNode):
         pairs = list(pairwise(node.value))
         # [0,1,2] is a tight list, but [0,5, 1] and [1,05] have a comma inside a number.
-        spaced = any(b.start_mark.index > a.end_mark.index + 1 for a, b in pairs)
+        spaced = any(
+            b.start_mark.line == a.end_mark.line and b.start_mark.index > a.end_mark.index + 1
+            for a, b in pairs
+        )
         for left, right in pairs:
-            if _split_by_comma(left, right) and (spaced or right.value.startswith("0")):
-                raise _decimal_comma(key, left, right)
+            if _split_by_comma(left, right) and (spaced or re.match(r"0\d", right.value)):
+                raise _decimal_comma(key, left, right, listed=True)
         return [_plain(item, key) for item in node.value]
     prefix = f"{key}." if key else ""
-    for (name, value), (following, _) in pairwise(node.value):
-        if _split_by_comma(value, following):
-            raise _decimal_comma(f"{prefix}{name.value}", value, following)
+    for (name, value), (following, after) in pairwise(node.value):
+        if _split_by_comma(value, following) and after.value == "":
+            raise _decimal_comma(f"{prefix}{name.value}", value, following, listed=False)
     mapping: dict[str, Any] = {}
     for name, value in node.value:
         text = str(name.value)
@@ -74,7 +95,27 @@ def _plain(node: yaml.Node, key: str) -> Any:
                 f"{name.start_mark.line + 1} as {plain}. Remove the duplicate key."
             )
         mapping[text] = plain
+    return _with_merge_key(mapping, key)
+
+
+def _with_merge_key(mapping: dict[str, Any], key: str) -> dict[str, Any]:
+    """`<<: *anchor` supplies the keys that the mapping lacks."""
+    merged = mapping.pop("<<", [])
+    for other in merged if isinstance(merged, list) else [merged]:
+        if not isinstance(other, dict):
+            raise ShuttleError(f"{key}.<< is {other}, but it must be an alias of some keys.")
+        mapping = other | mapping
     return mapping
+
+
+def as_text(path: Path) -> str:
+    """The file as text that a YAML parser takes."""
+    # Word processors and web pages leave no-break spaces, and DOS an end-of-file mark.
+    text = decode(path.read_bytes()).replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a\0")
+    with suppress(ValueError, RecursionError):  # JSON may be indented with tabs, and YAML not
+        json.loads(text)
+        text = text.replace("\t", " ")
+    return _UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", text)
 
 
 def with_source(error: ShuttleError | str, source: str | None) -> ShuttleError:
@@ -84,9 +125,7 @@ def with_source(error: ShuttleError | str, source: str | None) -> ShuttleError:
 def read_file(path: Path) -> dict[str, Any]:
     """The keys of one YAML or JSON file."""
     try:
-        # Word processors and web pages leave no-break spaces, and DOS an end-of-file mark.
-        text = decode(path.read_bytes()).replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
-        node = yaml.compose(text, Loader=yaml.BaseLoader)
+        node = yaml.compose(as_text(path), Loader=yaml.BaseLoader)
         content = None if node is None else _plain(node, "")
     except OSError as error:
         raise ShuttleError(f"{path} cannot be read: {error.strerror}.") from None
@@ -98,32 +137,8 @@ def read_file(path: Path) -> dict[str, Any]:
         ) from None
     except ShuttleError as error:
         raise with_source(error, path.name) from None
-    if content in EMPTY:
+    if is_empty(content):
         return {}
     if not isinstance(content, dict):
         raise ShuttleError(f"{path.name} holds no keys. Write lines such as `seed: 1809`.")
     return content
-
-
-def merge(layers: Iterable[tuple[str, Mapping[str, Any]]]) -> tuple[dict[str, Any], dict[str, str]]:
-    """Overlay named layers. Also return the layer that each dotted key came from.
-
-    A section merges key by key, so a sweep is replaced whole. An occupation or a temperature
-    replaces the other form of itself from an earlier layer.
-    """
-    merged: dict[str, Any] = {}
-    sources: dict[str, str] = {}
-    for source, layer in layers:
-        for key, value in layer.items():
-            sources[key] = source
-            earlier = merged.get(key)
-            if isinstance(value, Mapping):
-                section = dict(earlier) if isinstance(earlier, Mapping) else {}
-                if key == "model":
-                    for name in value.keys() & _OTHER_FORM:
-                        section.pop(_OTHER_FORM[name], None)
-                merged[key] = section | dict(value)
-                sources |= {f"{key}.{name}": source for name in value}
-            elif not (isinstance(earlier, Mapping) and value in EMPTY):
-                merged[key] = value
-    return merged, sources

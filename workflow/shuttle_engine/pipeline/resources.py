@@ -9,10 +9,12 @@ from typing import Any
 
 BASE_MEGABYTES = 700
 BASE_SECONDS = 120  # imports, and compiling on a cold cache
+EFFORT = "effort"  # the resource that weighs a job in the progress bar, in the same seconds
+LIGHT_EFFORT = 4  # of a job that solves nothing
 
 
 def needs(
-    *, levels: int = 0, steps: float = 0, solves: float = 0, held: float = 0, read: float = 0
+    *, levels: float = 0, steps: float = 0, solves: float = 0, held: float = 0, read: float = 0
 ) -> dict[str, Callable[[Any, int], int]]:
     """The `resources` of a rule.
 
@@ -25,8 +27,10 @@ def needs(
     """
     size = levels / 64
     megabytes = BASE_MEGABYTES + (50 if solves else 15) * size**2 + 5e-4 * held
-    seconds = BASE_SECONDS + (1.5e-4 * steps + 2 * solves) * max(size**3, 0.1) + 3e-6 * read
+    work = (1e-4 * steps + solves) * max(size**3, 0.1) + 3e-6 * read
+    seconds = BASE_SECONDS + work
     return {
         "mem_mb": lambda wildcards, attempt: math.ceil(megabytes) * 2 ** (attempt - 1),
         "runtime": lambda wildcards, attempt: math.ceil(seconds / 60) * 2 ** (attempt - 1),
+        EFFORT: lambda wildcards, attempt: math.ceil(LIGHT_EFFORT + work),
     }

@@ -1,16 +1,19 @@
 """A sweep in the config."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
 from shuttle_engine.errors import ShuttleError
-from shuttle_engine.physics.model import TEMPERATURES
-from shuttle_engine.pipeline.fields import KEY, Section, choice, count, real, several
+from shuttle_engine.physics.grid import AUTO
+from shuttle_engine.physics.temperatures import TEMPERATURES
+from shuttle_engine.physics.wells import WELLS
+from shuttle_engine.pipeline.fields import KEY, Section, choice, count, is_auto, real, several
 
 MAX_POINTS = 100_000
 MAX_JOBS = 32
 POINTS_PER_JOB = 5
+ATLAS = "atlas"  # the sweep at whose points the claims are judged
 
 STEADY_QUANTITIES = (
     "x",
@@ -22,23 +25,64 @@ STEADY_QUANTITIES = (
     "control",
     "power_quantum",
     "power_viscous",
+    "power_field",
+    "power_load",
+    "power_load_noise",
+    "efficiency",
+    "entropy_production",
+    "uncertainty_load",
+    "uncertainty_current",
     "ergotropy",
     "fano",
+    "third_cumulant",
     "control_share",
     "electrons_per_cycle",
 )
 TRAJECTORY_QUANTITIES = ("power_semiclassical", "power_ratio")
-OPTIONS = {"trajectories", "cycles", "settle_cycles", "quantities"}
+QUANTITIES = (*STEADY_QUANTITIES, *TRAJECTORY_QUANTITIES)
+OPTIONS = {"samples", "trajectories", "cycles", "settle_cycles", "quantities"}
 
-_axis = several(real(), MAX_POINTS)
-Values = Annotated[
-    list[float] | float | None,
-    BeforeValidator(lambda value: _axis(value) if isinstance(value, list) else real()(value)),
-]
+
+class Span(Section):
+    """The range that a key is sampled over."""
+
+    low: float
+    high: float
+    scale: Literal["linear", "log"] = "linear"
+
+
+def _one_or_several(parse: Any) -> Any:
+    return lambda v: several(parse, MAX_POINTS)(v) if isinstance(v, list) else parse(v)
+
+
+def _numbers(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return _one_or_several(real())(value)
+    if not {"low", "high"} <= value.keys() <= {"low", "high", "scale"}:
+        raise ShuttleError(
+            f"{KEY} has the keys {', '.join(value)}, but a range takes low, high, and maybe scale."
+        )
+    low, high = real()(value["low"]), real()(value["high"])
+    scale = choice("linear", "log")(value.get("scale", "linear"))
+    if not low < high:
+        raise ShuttleError(f"{KEY} runs from {low:g} to {high:g}. Put low below high.")
+    if scale == "log" and low <= 0:
+        raise ShuttleError(f"{KEY}.low is {low:g}, but a log scale needs it above 0.")
+    return Span.model_validate({"low": low, "high": high, "scale": scale})
+
+
+def _levels(value: Any) -> Any:
+    return AUTO if is_auto(value) else _one_or_several(real())(value)
+
+
+Values = Annotated[list[float] | float | Span | None, BeforeValidator(_numbers)]
 
 
 class Sweep(Section):
-    """Of two axes, the one listed first here runs across the plot."""
+    """Of two axes, the one listed first here runs across the plot.
+
+    This order is also that of a sample's dimensions, so a new key goes at the end.
+    """
 
     eta: Values = None
     n_bar: Values = None
@@ -54,16 +98,19 @@ class Sweep(Section):
     rate: Values = None
     rate_source: Values = None
     rate_drain: Values = None
-    levels: Values = None
+    levels: Annotated[list[float] | float | Literal["auto"] | None, BeforeValidator(_levels)] = None
+    field: Values = None
+    lift: Values = None
+    kappa_load: Values = None
+    well: Annotated[list[str] | str | None, BeforeValidator(_one_or_several(choice(*WELLS)))] = None
 
+    samples: Annotated[int | None, count(1, MAX_POINTS)] = None
     trajectories: Annotated[int, count(0, 10**4)] = 0
     cycles: Annotated[int | None, count(1, 10**6)] = None
     settle_cycles: Annotated[int | None, count(0, 10**6)] = None
     quantities: Annotated[
         list[str] | None,
-        BeforeValidator(
-            several(choice(*STEADY_QUANTITIES, *TRAJECTORY_QUANTITIES), 15, sort=False)
-        ),
+        BeforeValidator(several(choice(*QUANTITIES), len(QUANTITIES), sort=False)),
     ] = None
 
     @property
@@ -71,13 +118,17 @@ class Sweep(Section):
         return self.model_dump(exclude=OPTIONS, exclude_none=True)
 
     @property
-    def axes(self) -> dict[str, list[float]]:
+    def axes(self) -> dict[str, list[Any]]:
         return {name: values for name, values in self.given.items() if isinstance(values, list)}
 
     @property
+    def ranges(self) -> dict[str, dict[str, Any]]:
+        return {name: span for name, span in self.given.items() if isinstance(span, dict)}
+
+    @property
     def size(self) -> int:
-        first, second, *_ = [*map(len, self.axes.values()), 1]
-        return first * second
+        first, second, *_ = [*map(len, self.axes.values()), 1, 1]
+        return self.samples or first * second
 
     @property
     def jobs(self) -> int:
@@ -88,13 +139,23 @@ class Sweep(Section):
         usual = ["phonons", "heat_cold", "power_viscous", "electrons_per_cycle"]
         return self.quantities or [*usual, *(TRAJECTORY_QUANTITIES if self.trajectories else ())]
 
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if not 1 <= len(self.axes) <= 2:
+    def _require_one_kind(self) -> None:
+        if not self.samples and self.ranges:
+            raise ShuttleError(f"{KEY} has ranges for {list(self.ranges)}. Add samples: 128.")
+        if self.samples and (self.axes or not self.ranges):
+            raise ShuttleError(
+                f"{KEY}.samples is {self.samples}, so the sweep takes ranges and no lists, as in "
+                "eta: {low: 0.1, high: 0.5}."
+            )
+        if not self.samples and not 1 <= len(self.axes) <= 2:
             raise ShuttleError(
                 f"{KEY} has lists for {list(self.axes)}, but a sweep takes one or two, "
                 "as in eta: [0.1, 0.2]."
             )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self._require_one_kind()
         if self.size > MAX_POINTS:
             raise ShuttleError(f"{KEY} has {self.size} points; use at most {MAX_POINTS}.")
         if self.rate is not None and {"rate_source", "rate_drain"} & self.given.keys():
@@ -108,15 +169,15 @@ class Sweep(Section):
 
     def base(self, model: dict[str, Any]) -> dict[str, Any]:
         """What all points share: the `model` section, less all that the sweep sets in any form."""
-        replaced = set(self.given)
+        replaced, varied = set(self.given), {*self.axes, *self.ranges}
         for forms in TEMPERATURES.items():
             if replaced.intersection(forms):
                 replaced.update(forms)
         if "rate" in replaced:
             replaced.update(("rate_source", "rate_drain"))
-        fixed = {name: value for name, value in self.given.items() if name not in self.axes}
+        fixed = {name: value for name, value in self.given.items() if name not in varied}
         base = {name: value for name, value in model.items() if name not in replaced} | fixed
-        leads = {"temperature_source", "temperature_drain"} & {*base, *self.axes}
+        leads = {"temperature_source", "temperature_drain"} & {*base, *varied}
         if "level_height" in self.given and not leads:
             raise ShuttleError("level_height changes nothing without the temperature of a lead.")
         return base

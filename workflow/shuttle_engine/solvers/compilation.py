@@ -1,54 +1,146 @@
-"""Numba's cache, made safe for jobs that start together and for read-only installs."""
+"""Numba's cache, made safe against edits, damage, jobs that start together, and read-only installs.
 
+Numba keys its cache by the entry point's own file alone. Here each version of an entry point gets a
+name that holds a digest of every source that a kernel is built from, and so files of its own.
+"""
+
+import hashlib
 import logging
+import signal
+import threading
 import time
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import wraps
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
-from filelock import FileLock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+logger = logging.getLogger("shuttle_engine")
+
 # Sums may be reordered, so that they vectorise. Infinities keep their meaning.
 _OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+LONGEST_WAIT = 45.0  # seconds; a lock may have outlived its owner, and it only saves work
+
+
+def _source_digest() -> str:
+    here = Path(__file__)
+    sources = [here, here.with_name("splitting.py"), *sorted(here.parent.glob("kernels/*.py"))]
+    return hashlib.sha256(b"\0".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+
+
+_SOURCES = _source_digest()
 
 
 def compiled(function: Function) -> Function:
     """A part of a kernel, called only from compiled code."""
-    return cast(Function, numba.njit(**_OPTIONS)(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:
-    """A cached entry point. Its first argument is the state, whose type selects the version.
-
-    Numba notices a change only in the entry point's own file, so its parts must live there too.
-    """
-    try:
-        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # neither the install nor the home folder can be written
-        dispatcher = numba.njit(**_OPTIONS)(function)
-    loaded = set()
+    """A cached entry point. Its first argument is the state, whose type selects the version."""
+    versions: dict[Any, Callable[..., Any]] = {}
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        if arguments[0].dtype not in loaded:
-            _load(dispatcher, arguments)
-            loaded.add(arguments[0].dtype)
-        return dispatcher(*arguments)
+        dtype = arguments[0].dtype
+        if dtype not in versions:
+            start = time.perf_counter()
+            versions[dtype] = _load(function, arguments)
+            logger.info("kernel loaded in %.3f s", time.perf_counter() - start)
+        with _interrupts_deferred():
+            return versions[dtype](*arguments)
 
     return cast(Function, call)
 
 
-def _load(dispatcher: Any, arguments: tuple[Any, ...]) -> None:
-    """Compile under a lock: one job does the work, and no two write the cache's index at once."""
-    start = time.perf_counter()
-    with ExitStack() as stack:
-        if folder := dispatcher.stats.cache_path:
-            with suppress(OSError, NotImplementedError):  # a file system without locks
-                stack.enter_context(FileLock(Path(folder) / "kernels.lock"))
-        dispatcher.compile(tuple(map(numba.typeof, arguments)))
-    logging.getLogger("shuttle_engine").info("kernel loaded in %.3f s", time.perf_counter() - start)
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    """Numba turns a Ctrl-C that arrives while it converts a result into a SystemError."""
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    heard: list[Any] = []
+    signal.signal(signal.SIGINT, lambda *event: heard.append(event))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if heard:
+            handler(*heard[0])
+
+
+class _Files:
+    """The cache files of one version, and a checksum of them: Numba would run damaged code."""
+
+    def __init__(self, folder: Path, name: str) -> None:
+        self.folder, self.name, self.seal = folder, name, folder / f"{name}.sha256"
+
+    def _paths(self) -> list[Path]:
+        return sorted(self.folder.glob(f"*.{self.name}-*.nb[ic]"))
+
+    def _checksum(self) -> bytes:
+        return hashlib.sha256(b"".join(path.read_bytes() for path in self._paths())).digest()
+
+    def are_sound(self) -> bool:
+        try:
+            return self.seal.read_bytes() == self._checksum()
+        except OSError:
+            return False
+
+    def clear(self) -> None:
+        """Remove these files, and those of the same kernel from other sources."""
+        for path in self.folder.glob(f"*{self.name.removesuffix(_SOURCES)}*"):
+            if path.suffix != ".lock":
+                path.unlink(missing_ok=True)
+
+    def mark_sound(self) -> None:
+        self.seal.write_bytes(self._checksum())
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Let one job compile while the others wait, but not for long."""
+        from filelock import FileLock
+
+        with ExitStack() as stack:
+            with suppress(OSError, NotImplementedError):  # no locks here, or the time is up
+                stack.enter_context(FileLock(self.folder / f"{self.name}.lock", LONGEST_WAIT))
+            yield
+
+
+def _load(function: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+    if numba.config.DISABLE_JIT:
+        return function
+    signature = tuple(map(numba.typeof, arguments))
+    name = f"{function.__name__}_{arguments[0].dtype}_{_SOURCES}"
+    named = FunctionType(function.__code__, function.__globals__, name)
+    named.__qualname__ = name
+    try:
+        dispatcher = numba.njit(cache=True, **_OPTIONS)(named)
+        files = _Files(Path(dispatcher.stats.cache_path), name)
+        with ExitStack() as stack:
+            if not files.are_sound():
+                _announce(function)
+                stack.enter_context(files.locked())
+                if not files.are_sound():
+                    files.clear()
+            dispatcher.compile(signature)
+            if dispatcher.stats.cache_misses:
+                files.mark_sound()
+    except (OSError, RuntimeError):  # no folder can be written, or the disk is full
+        _announce(function)
+        dispatcher = numba.njit(**_OPTIONS)(function)
+        dispatcher.compile(signature)
+    return dispatcher
+
+
+def _announce(function: Any) -> None:
+    logger.warning(
+        "shuttle-engine is compiling %s. That takes some seconds, and is kept for next time.",
+        function.__name__,
+    )

@@ -35,10 +35,10 @@ def evolved_pairs(
     model: Model, amplitude: float, cycles: float, operators: Operators
 ) -> dict[str, tuple[float, float]]:
     """Each quantity after `cycles`, as we find it and as QuTiP's Liouvillian gives it."""
-    ours = evolve(model, cycles, amplitude=amplitude, operators=operators)
+    ket = qutip.coherent(model.levels, amplitude, method="analytic").unit()
+    ours = evolve(model, cycles, initial=ket, operators=operators)
     with solving("QuTiP evolution"):
         hamiltonian, monitored, unmonitored = model.to_qutip()
-        ket = qutip.coherent(model.levels, amplitude, method="analytic").unit()
         # An exponential, unlike an integrator, does not stall on the user's stiffest rates.
         propagator = (qutip.liouvillian(hamiltonian, monitored + unmonitored) * ours.t[-1]).expm()
         state = propagator(qutip.tensor(qutip.basis(2, 0), ket).proj())

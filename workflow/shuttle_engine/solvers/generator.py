@@ -1,7 +1,7 @@
 """The generator as the sum of two parts, each simple in its own basis.
 
 A, rotation and damping, couples ρ_mn only to ρ_m±1,n±1 in the energy basis.
-B, Johnson noise and tunnelling, acts on each ρ_ij alone in the eigenbasis of the cut x.
+B, Johnson noise, the field and tunnelling, acts on each ρ_ij alone in the eigenbasis of the cut x.
 """
 
 from dataclasses import dataclass
@@ -11,23 +11,24 @@ import numpy as np
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.errors import whole
+from shuttle_engine.physics.jumps import tunnelling_rates
 from shuttle_engine.physics.model import Model
-from shuttle_engine.physics.operators import Operators, operators_for, tunnelling_rates
+from shuttle_engine.physics.operators import Operators, operators_for
 
 
 def damping_rates(model: Model) -> tuple[Array, Array, Array]:
     """The rates at which ρ_mn decays, is fed by ρ_m+1,n+1, and feeds ρ_m+1,n+1."""
     m = np.arange(model.levels)
-    down, up = model.kappa * (model.n_bar + 1), model.kappa * model.n_bar
+    down, up = model.damping * (model.n_damping + 1), model.damping * model.n_damping
     loss = down * m + up * np.append(m[1:], 0)  # the cut a† cannot leave the top level
     ladder = np.sqrt(np.outer(m[1:], m[1:]))
     return (loss[:, None] + loss) / 2, down * ladder, up * ladder
 
 
-def rotation_rates(levels: int) -> Array:
-    """The angular frequency 2(m - n) at which ρ_mn turns."""
-    m = np.arange(levels)
-    return 2.0 * (m[:, None] - m)
+def rotation_rates(model: Model) -> Array:
+    """The angular frequency s(m - n) at which ρ_mn turns."""
+    m = np.arange(model.levels)
+    return model.spacing * (m[:, None] - m)
 
 
 def dephasing_rates(model: Model, positions: Array) -> Array:
@@ -79,8 +80,10 @@ class Generator:
     def part_b(self) -> Array:
         """B[after, before, i, j], the generator of the element ρ_ij over the charges."""
         positions = self.operators.position_basis[0]
-        matrices = np.zeros((2, 2, len(positions), len(positions)))
+        matrices = np.zeros((2, 2, *self.shape[1:]), complex if self.model.field else float)
         matrices[1, 1] = -dephasing_rates(self.model, positions)
+        if self.model.field:
+            matrices[1, 1] += 1j * self.model.field * (positions[:, None] - positions)
         for channel, rate in enumerate(tunnelling_rates(self.model, positions)):
             before = channel % 2
             matrices[1 - before, before] += np.sqrt(np.outer(rate, rate))
@@ -91,7 +94,7 @@ class Generator:
     def part_a(self) -> tuple[Array, Array, Array]:
         """The complex diagonal of A, and its two couplings as in `damping_rates`."""
         decay, down, up = damping_rates(self.model)
-        return -1j * rotation_rates(self.model.levels) - decay, down, up
+        return -1j * rotation_rates(self.model) - decay, down, up
 
     def in_position_basis(self, matrices: Array, blocks: Array) -> Array:
         """Go to the eigenbasis of x, `mix`, and come back."""

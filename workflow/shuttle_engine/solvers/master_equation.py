@@ -2,60 +2,82 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.errors import ShuttleError, number
-from shuttle_engine.physics.model import Model
-from shuttle_engine.physics.observables import FLUXES, heat_fluxes, master_observables, with_extras
+from shuttle_engine.physics.inputs import initial_state, user_observables
+from shuttle_engine.physics.model import Model, require_model
+from shuttle_engine.physics.observables import master_observables
 from shuttle_engine.physics.operators import Operators
-from shuttle_engine.physics.states import initial_blocks
+from shuttle_engine.physics.thermodynamics import FLUXES, heat_fluxes
 from shuttle_engine.solvers.generator import Generator
-from shuttle_engine.solvers.kernels import Basis, advance_master_equation
+from shuttle_engine.solvers.kernels.free import Basis
+from shuttle_engine.solvers.kernels.master import advance_master_equation
 from shuttle_engine.solvers.progress import progress, solving
 from shuttle_engine.solvers.results import Evolution
 from shuttle_engine.solvers.splitting import (
     as_table,
     charge_step,
     free_step,
+    normalised,
     pack,
     pull_back,
     push_forward,
     sample_times,
+    steps_per_call,
     unpack,
 )
 
 FINEST_STEPS_PER_CYCLE = 2**16
-STEPS_PER_CALL = 512  # between them the progress bar moves and Ctrl-C is heard
+
+
+class SplitSteps:
+    """Plain Strang steps, `substeps` to a sample: the exact mean of trajectories with that step."""
+
+    def __init__(
+        self,
+        generator: Generator,
+        interval: float,
+        substeps: int,
+        observables: Iterable[Array],
+        dtype: type = np.float64,
+    ) -> None:
+        model, dt, vectors = generator.model, interval / substeps, generator.operators.position_basis[1]
+        self.substeps, self.dtype = substeps, dtype
+        self.half, self.full = free_step(model, dt / 2, dtype), free_step(model, dt, dtype)
+        self.basis = Basis(as_table(vectors, dtype), as_table(vectors.T, dtype))
+        factors = charge_step(generator.part_b, dt)
+        self.propagator = as_table(np.array([factors.real, factors.imag][: 1 + bool(model.field)]), dtype)
+        measured = [generator.select(observable) for observable in observables]
+        self.at_start = np.array([pack(observable).ravel() for observable in measured])
+        rows, self.scales = normalised(pull_back(self.half, measured).reshape(len(measured), -1), 1)
+        self.rows = as_table(rows, dtype)
+
+    def __call__(self, packed: Array, samples: int) -> tuple[Array, Array]:
+        """The means at the start and after each sample, and the last packed state."""
+        state, means = as_table(packed, self.dtype), np.empty((samples, len(self.rows)), self.dtype)
+        stride = max(1, steps_per_call(state.shape[-1]) // (2 * self.substeps))
+        shared = (self.full, self.basis, self.propagator, self.substeps, self.rows)
+        with progress("master equation", samples * self.substeps, "step") as advance:
+            for start in range(0, samples, stride):
+                chunk = means[start : start + stride]
+                advance_master_equation(state, self.full if start else self.half, *shared, chunk)
+                advance(len(chunk) * self.substeps)
+        series = np.vstack([self.at_start @ packed.ravel(), means * self.scales])
+        return series, push_forward(self.half, state)
 
 
 def split_steps(
-    generator: Generator, blocks: Array, t: Array, substeps: int, observables: Mapping[str, Array]
+    generator: Generator, blocks: Array, t: Array, substeps: int, observables: Iterable[Array]
 ) -> tuple[Array, Array]:
-    """Plain Strang steps, `substeps` to a sample: the exact mean of trajectories with that step.
-
-    Returns the means, shape (times, observables), and the last state.
-    """
-    model, dt = generator.model, t[1] / substeps
-    half, full = free_step(model, dt / 2), free_step(model, dt)
-    vectors = generator.operators.position_basis[1]
-    basis = Basis(as_table(vectors, float), as_table(vectors.T, float))
-    propagator = as_table(charge_step(generator.part_b, dt), float)
-    measured = [generator.select(observable) for observable in observables.values()]
-    rows = pull_back(half, measured).reshape(len(measured), -1)
-    state = np.ascontiguousarray(pack(generator.select(blocks)))
-    means = np.empty((len(t), len(rows)))
-    means[0] = [np.vdot(pack(observable), state) for observable in measured]
-    stride = max(1, STEPS_PER_CALL // substeps)
-    with progress("master equation", (len(t) - 1) * substeps, "step") as advance:
-        for start in range(1, len(t), stride):
-            opening, chunk = full if start > 1 else half, means[start : start + stride]
-            advance_master_equation(state, opening, full, basis, propagator, substeps, rows, chunk)
-            advance(len(chunk) * substeps)
-    return means, generator.embed(unpack(push_forward(half, state)))
+    """The means of `SplitSteps` at the times `t`, shape (times, observables), and the last state."""
+    steps = SplitSteps(generator, t[1], substeps, observables)
+    means, last = steps(pack(generator.select(blocks)), len(t) - 1)
+    return means, generator.embed(unpack(last))
 
 
 def _refinements(levels: int, steps_per_cycle: int, tolerance: float) -> Iterator[int]:
@@ -69,7 +91,7 @@ def _refinements(levels: int, steps_per_cycle: int, tolerance: float) -> Iterato
         substeps = max(substeps + 1, round(substeps * 1.25))
 
 
-def _at_zero_step(substeps: Sequence[int], values: Sequence[Array]) -> Array:
+def at_zero_step(substeps: Sequence[int], values: Sequence[Array]) -> Array:
     """Richardson's rule: the error of a symmetric splitting is a series in dt²."""
     squares = np.array(substeps, dtype=float) ** 2
     weights = [np.prod([s / (s - other) for other in squares if other != s]) for s in squares]
@@ -80,7 +102,8 @@ def _extrapolate(
     generator: Generator,
     blocks: Array,
     t: Array,
-    observables: Mapping[str, Array],
+    observables: Sequence[Array],
+    units: Array,
     refinements: Iterator[int],
     tolerance: float,
 ) -> tuple[Array, Array, float]:
@@ -92,14 +115,17 @@ def _extrapolate(
         if len(history) == 1:
             continue
         counts, runs, states = zip(*history, strict=True)
-        best, rougher = _at_zero_step(counts, runs), _at_zero_step(counts[1:], runs[1:])
+        best, rougher = at_zero_step(counts, runs), at_zero_step(counts[1:], runs[1:])
         # Against far finer runs, the difference falls short of the true error by up to a half.
-        error = 2 * float((abs(best - rougher) / np.maximum(1, abs(best))).max())
+        error = 2 * float((abs(best - rougher) / np.maximum(units, abs(best))).max())
         if error <= tolerance:
-            return best, _at_zero_step(counts, states), error
+            return best, at_zero_step(counts, states), error
+        if not math.isfinite(error):
+            raise ShuttleError("The master equation overflowed. Scale the observables down.")
     raise ShuttleError(
         f"The master equation did not converge: the error is still {error:.1e} at "
-        f"{FINEST_STEPS_PER_CYCLE} steps a cycle. Lower eta, the rates or levels."
+        f"{FINEST_STEPS_PER_CYCLE} steps a cycle, and tolerance is {tolerance:g}. Pass a larger "
+        f"one, such as tolerance={10 ** math.ceil(math.log10(2 * error)):g}."
     )
 
 
@@ -115,32 +141,50 @@ def evolve(
     tolerance: float = 1e-6,
     operators: Operators | None = None,
 ) -> Evolution:
-    """Integrate the master equation for `cycles` cycles of length π.
+    """Integrate the master equation for some cycles of the well.
 
     Args:
+        model: the engine.
+        cycles: how long; a multiple of 1/steps_per_cycle.
         amplitude: start uncharged in this coherent state of `a`; 0 is the ground state.
         initial: or start here: a ket or density matrix (Qobj or array), on the oscillator or on
             charge ⊗ oscillator.
         charge: 0 or 1 shuts the leads and holds the charge there.
         observables: more Hermitian operators by name.
         steps_per_cycle: how often the result is sampled. It does not set the accuracy.
-        tolerance: the error allowed in each mean, relative to it where it exceeds 1.
+        tolerance: the error allowed in each mean, relative to it where it exceeds 1. For one of
+            `observables`, its largest element over `levels` stands in for that 1.
         operators: matrices to use in place of the closed forms.
 
-    >>> evolve(Model(gamma=2, levels=20), cycles=1, amplitude=-1.2).x[-1].round(5)
-    np.float64(0.83972)
+    Raises:
+        ShuttleError: if an argument is wrong, or `tolerance` cannot be reached.
+
+    Examples:
+        >>> evolve(Model(gamma=2, levels=20), cycles=1, amplitude=-1.2).x[-1].round(5)
+        np.float64(0.83972)
     """
-    t = sample_times(cycles, steps_per_cycle)
+    require_model(model)
+    t = sample_times(model, cycles, steps_per_cycle)
     tolerance = number("tolerance", tolerance, 1e-11, 1)
     with solving("master equation"):
         generator = Generator.of(model, operators, charge)
-        blocks = initial_blocks(model.levels, initial, amplitude, generator.charges[0])
-        if abs(blocks - generator.embed(generator.select(blocks))).max() > 1e-9:
+        start = initial_state(model.levels, initial, amplitude, generator.charges[0])
+        if abs(start.blocks - generator.embed(generator.select(start.blocks))).max() > 1e-9:
             raise ShuttleError(f"charge is {charge}, but initial has weight on the other charge.")
-        measured = with_extras(
-            master_observables(generator.model, generator.operators), observables, (*FLUXES, "t")
+        built_in = master_observables(generator.model, generator.operators)
+        reserved = Evolution.reserved(*built_in, *FLUXES)
+        own = user_observables(observables, model.levels, reserved, start)
+        units = [1.0] * len(built_in) + [abs(op).max() / model.levels or 1 for op in own.values()]
+        best, state, error = _extrapolate(
+            generator,
+            start.blocks,
+            t,
+            [*built_in.values(), *own.values()],
+            np.array(units),
+            _refinements(model.levels, int(steps_per_cycle), tolerance),
+            tolerance,
         )
-        refinements = _refinements(model.levels, steps_per_cycle, tolerance)
-        best, state, error = _extrapolate(generator, blocks, t, measured, refinements, tolerance)
-    means = dict(zip(measured, np.ascontiguousarray(best.T), strict=True))
-    return Evolution(model, means | heat_fluxes(generator.model, means), t, state, error)
+    series = np.ascontiguousarray(best.T)
+    means = dict(zip(built_in, series, strict=False))
+    means |= heat_fluxes(generator.model, means) | dict(zip(own, series[len(built_in) :], strict=True))
+    return Evolution(model, means, t, state, error, start.coherent)

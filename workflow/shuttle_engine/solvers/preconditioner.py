@@ -3,17 +3,19 @@
 Each stage solves one part of the physics exactly, on the residual that the stages before it left.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
 from scipy.linalg import lapack, schur
 
 from shuttle_engine.arrays import Array
-from shuttle_engine.physics.operators import Jump, bath_jumps, tunnelling_jumps
+from shuttle_engine.physics.jumps import Jump, bath_jumps, hamiltonian, tunnelling_jumps
 from shuttle_engine.solvers.generator import Generator, rotation_rates
 
 Map: TypeAlias = Callable[[Array], Array]
+Preconditioner: TypeAlias = Callable[[Array, Map], Array]  # of a target, and the exact operator
 
 SECULAR_REACH = 3  # X_mn falls as (m-n)^-2, so longer hops between levels hardly matter
 ALTERNATING_SHIFT = 8.0  # a rate between those of A and B; 4 to 16 work about as well
@@ -42,7 +44,7 @@ def secular_inverse(generator: Generator, shift: complex) -> Map:
         banded[2 * width + blocks * hop + after - before, before::blocks] += rates.ravel()[order]
 
     for block in range(blocks):
-        couple(block, block, 0, -1j * rotation_rates(levels) - shift)
+        couple(block, block, 0, -1j * rotation_rates(generator.model) - shift)
     for before, after, matrix in _jumps(generator):
         loss = (matrix**2).sum(axis=0)
         couple(before, before, 0, -(loss[:, None] + loss) / 2)
@@ -63,14 +65,14 @@ def secular_inverse(generator: Generator, shift: complex) -> Map:
 
 
 def no_jump_inverse(generator: Generator, shift: complex) -> Map:
-    """Solve Gρ + ρG† - shift ρ = r in each block, with G = -2iN - ΣJ†J/2."""
-    jumps, number = _jumps(generator), generator.operators.number
+    """Solve Gρ + ρG† - shift ρ = r in each block, with G = -iH - ΣJ†J/2."""
+    jumps = _jumps(generator)
     forms = []
-    for block in range(len(generator.charges)):
+    for block, energy in enumerate(generator.select(hamiltonian(generator.model, generator.operators))):
         loss = sum(jump.matrix.T @ jump.matrix for jump in jumps if jump.before == block)
         # G is far from normal: its eigenvectors are useless, and its Schur form is stable.
-        triangle, vectors = schur(-2j * number - loss / 2, output="complex")
-        forms.append((triangle - shift * np.eye(len(number)), triangle, vectors))
+        triangle, vectors = schur(-1j * energy - loss / 2, output="complex")
+        forms.append((triangle - shift * np.eye(len(energy)), triangle, vectors))
 
     def solve(residual: Array) -> Array:
         solution = np.empty_like(residual)
@@ -92,18 +94,30 @@ def alternating_inverse(generator: Generator, shift: complex) -> Map:
     return lambda residual: generator.in_position_basis(inverse_b, inverse_a * residual)
 
 
-def preconditioner(generator: Generator, operator: Map, omega: float) -> Map:
-    """An approximate inverse of `operator`, which is the generator less iω, made regular."""
-    kappa = generator.model.kappa
-    stages = [secular_inverse(generator, kappa / 50 + 1j * omega)]
-    if generator.model.log_fastest_rate > np.log(STIFF_RATE):
-        stages.append(no_jump_inverse(generator, kappa + 1j * omega))
-    stages.append(alternating_inverse(generator, 1j * omega))
-
-    def solve(target: Array) -> Array:
+def _in_turn(*stages: Map) -> Preconditioner:
+    def solve(target: Array, operator: Map) -> Array:
         solution = stages[0](target)
         for stage in stages[1:]:
             solution += stage(target - operator(solution))
         return solution
 
     return solve
+
+
+def preconditioners(generator: Generator, omega: float) -> Iterator[Preconditioner]:
+    """Approximate inverses of the generator less iω, the most promising first."""
+    model, kappa = generator.model, generator.model.damping
+
+    @cache
+    def no_jump() -> Map:
+        return no_jump_inverse(generator, kappa + 1j * omega)
+
+    # A shuttle that a field drives, and no noise, is far from secular.
+    coherent = model.field and model.gamma < kappa and len(generator.charges) == 2
+    if coherent:
+        yield _in_turn(no_jump())
+    secular = secular_inverse(generator, kappa / 50 + 1j * omega)
+    alternating = alternating_inverse(generator, 1j * omega)
+    if model.log_fastest_rate <= np.log(STIFF_RATE):
+        yield _in_turn(secular, alternating)
+    yield _in_turn(secular, no_jump(), alternating)

@@ -1,13 +1,17 @@
 """What the solvers return. Each quantity is an attribute, a key, and a column of `to_frame()`."""
 
-from dataclasses import dataclass
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.errors import ShuttleError
-from shuttle_engine.physics.model import CHANNELS, CYCLE, Model
+from shuttle_engine.physics.thermodynamics import LEDGER
+from shuttle_engine.physics.model import Model
+from shuttle_engine.physics.parameters import CHANNELS
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -15,7 +19,9 @@ if TYPE_CHECKING:
 
 Value = TypeVar("Value")
 
-LEDGER = ("ledger_hot", "ledger_cold", "ledger_measurement", "ledger_jumps")
+# A user's observable may take one of these names, and then stands in its place: a program that
+# chose the name before the quantity existed must keep working.
+_YIELDING = {"power_field", "power_load"}
 
 
 def _frame(columns: dict[str, Any]) -> "DataFrame":
@@ -32,11 +38,26 @@ def _qobj(blocks: Array) -> "Qobj":
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Generic[Value]):
+    """Quantities by name: `result.x`, `result["x"]`, `"x" in result` and `list(result)`."""
+
     model: Model
     values: dict[str, Value]
 
+    @classmethod
+    def reserved(cls, *columns: str) -> set[str]:
+        """The names that an observable cannot have: these columns, and the result's own fields."""
+        return {*columns, *dir(cls), *(field.name for field in fields(cls))} - _YIELDING
+
     def __getitem__(self, name: str) -> Value:
+        if name not in self:
+            raise KeyError(f"no quantity {name!r}; this result has {', '.join(self.values)}")
         return self.values[name]
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and name in self.values
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.values)
 
     def __getattr__(self, name: str) -> Value:
         values = self.__dict__.get("values", {})  # absent while unpickling
@@ -80,6 +101,7 @@ class Evolution(Result[Array]):
     t: Array
     state: Array
     error: float
+    _began_coherent: bool = False
 
     def to_frame(self) -> "DataFrame":
         """One row a time."""
@@ -87,11 +109,17 @@ class Evolution(Result[Array]):
 
     def to_qutip(self) -> "Qobj":
         """The last density matrix, on charge ⊗ oscillator."""
+        if self._began_coherent:
+            warnings.warn(
+                "initial had coherence between the charges, which this state lacks. Its two "
+                "blocks are right.",
+                stacklevel=2,
+            )
         return _qobj(self.state)
 
     def __repr__(self) -> str:
         return self._describe(
-            f"{self.t[-1] / CYCLE:g} cycles, {len(self.t)} times, error below {self.error:.1e}"
+            f"{self.t[-1] / self.model.cycle:g} cycles, {len(self.t)} times, error below {self.error:.1e}"
         )
 
 
@@ -129,10 +157,10 @@ class Trajectories(Result[Array]):
 
     @property
     def ledger(self) -> "DataFrame":
-        """Each trajectory's energy: change = hot - cold + measurement + jumps + residual."""
+        """Each trajectory's change in energy: hot - cold + measurement + jumps + field - load + residual."""
         totals = {name.removeprefix("ledger_"): self[name].sum(axis=1) for name in LEDGER}
-        change = 2 * (self["phonons"][:, -1] - self["phonons"][:, 0])
-        booked = totals["hot"] - totals["cold"] + totals["measurement"] + totals["jumps"]
+        change = self.model.spacing * (self["phonons"][:, -1] - self["phonons"][:, 0])
+        booked = sum(sign * self[name].sum(axis=1) for name, sign in LEDGER.items())
         return _frame(
             {"trajectory": self.indices, "change": change, **totals, "residual": change - booked}
         )
@@ -146,6 +174,6 @@ class Trajectories(Result[Array]):
 
     def __repr__(self) -> str:
         return self._describe(
-            f"{len(self.indices)} of {self.t[-1] / CYCLE:g} cycles, "
+            f"{len(self.indices)} of {self.t[-1] / self.model.cycle:g} cycles, "
             f"{len(self.record['t'])} jumps, seed={self.seed}"
         )

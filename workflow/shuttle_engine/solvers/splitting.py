@@ -10,27 +10,26 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
-from scipy.linalg import expm
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.errors import ShuttleError, number, whole
-from shuttle_engine.physics.model import CYCLE, Model
+from shuttle_engine.physics.model import Model
 from shuttle_engine.solvers.generator import damping_rates, rotation_rates
 
 MAX_STEPS_PER_CYCLE = 4096
 MAX_SAMPLES = 10**8
 
 
-def sample_times(cycles: float, steps_per_cycle: int) -> Array:
+def sample_times(model: Model, cycles: float, steps_per_cycle: int) -> Array:
     """The times of all steps, from 0."""
     steps_per_cycle = whole("steps_per_cycle", steps_per_cycle, 1, MAX_STEPS_PER_CYCLE)
     steps = number("cycles", cycles, 0, MAX_SAMPLES / steps_per_cycle) * steps_per_cycle
-    if steps < 0.5 or abs(steps - round(steps)) > 1e-6:
+    if steps < 0.5 or abs(steps - round(steps)) > max(1e-6, min(1e-7 * steps, 1e-3)):
         raise ShuttleError(
             f"cycles is {cycles}, but it must be a positive multiple of 1/{steps_per_cycle}, "
             "the length of a step. Change it or steps_per_cycle."
         )
-    return np.arange(round(steps) + 1) * (CYCLE / steps_per_cycle)
+    return np.arange(round(steps) + 1) * (model.cycle / steps_per_cycle)
 
 
 def pack(hermitian: Array) -> Array:
@@ -47,10 +46,25 @@ def negligible(dtype: DTypeLike) -> float:
     return 1e-8 if np.dtype(dtype) == np.float32 else 1e-14
 
 
+def smallest(dtype: DTypeLike) -> float:
+    """A size below which a product of two entries would be a slow denormal."""
+    return 1e-18 if np.dtype(dtype) == np.float32 else 1e-150
+
+
 def as_table(values: Array, dtype: DTypeLike) -> Array:
-    """A contiguous copy without the tiny entries whose products would be slow denormals."""
-    tiny = abs(values) < negligible(dtype) ** 1.5
-    return np.ascontiguousarray(np.where(tiny, 0, values), dtype=dtype)
+    """A contiguous copy of numbers of order one. Anything that has units needs `normalised`."""
+    return np.ascontiguousarray(np.where(abs(values) < smallest(dtype), 0, values), dtype=dtype)
+
+
+def normalised(values: Array, axis: int | None = None) -> tuple[Array, Array]:
+    """The values over a power of two near their largest along `axis`, and that power."""
+    exponents = np.frexp(abs(values).max(axis=axis, keepdims=True))[1] - 1
+    return np.ldexp(values, -exponents), np.ldexp(1.0, exponents.squeeze(axis))
+
+
+def steps_per_call(levels: int) -> int:
+    """A fraction of a second's work. Between calls the progress bar moves and Ctrl-C is heard."""
+    return max(1, min(4096, 2**30 // levels**3))
 
 
 class FreeStep(NamedTuple):
@@ -60,11 +74,12 @@ class FreeStep(NamedTuple):
     weights: Array
     cosines: Array
     sines: Array
+    floor: Array  # one number, in the precision of the rest
 
 
 def _cold_damping(model: Model, dt: float, floor: float) -> dict[int, Array]:
     """At n̄ = 0 each phonon is lost on its own, so the weights are binomial amplitudes."""
-    levels, kept = model.levels, -model.kappa * dt
+    levels, kept = model.levels, -model.damping * dt
     log_factorial = np.array([lgamma(k + 1) for k in range(levels)])
     bands = {}
     for hop in range(levels if kept else 1):
@@ -81,6 +96,8 @@ def _cold_damping(model: Model, dt: float, floor: float) -> dict[int, Array]:
 
 def _warm_damping(model: Model, dt: float, floor: float) -> dict[int, Array]:
     """Exponentiate the tridiagonal generator of each diagonal of ρ."""
+    from scipy.linalg import expm
+
     levels = model.levels
     decay, down, up = damping_rates(model)
     bands: dict[int, Array] = {}
@@ -99,15 +116,16 @@ def _warm_damping(model: Model, dt: float, floor: float) -> dict[int, Array]:
 
 def free_step(model: Model, dt: float, dtype: DTypeLike = np.float64) -> FreeStep:
     """Rotation and damping for a time dt."""
-    damping = _warm_damping if model.n_bar else _cold_damping
+    damping = _warm_damping if model.n_damping else _cold_damping
     bands = damping(model, dt, negligible(dtype))
-    angles = -rotation_rates(model.levels) * dt
+    angles = -rotation_rates(model) * dt
     spare = -len(bands) % 4  # the kernel takes four at a time
     return FreeStep(
         hops=np.array([*bands, *[0] * spare], dtype=np.int64),
         weights=as_table(np.array([*bands.values(), *np.zeros((spare, *angles.shape))]), dtype),
         cosines=as_table(np.cos(angles), dtype),
         sines=as_table(np.sin(angles), dtype),
+        floor=np.array([smallest(dtype)], dtype),
     )
 
 
@@ -147,7 +165,7 @@ def charge_step(part_b: Array, dt: float) -> Array:
     # The slow eigenvalue from the determinant: (a + d)/2 + root would cancel.
     slow = np.divide(a * d - b * c, fast, out=np.zeros_like(fast), where=fast != 0)
     spread = np.divide(-np.expm1(-2 * root), 2 * root, out=np.ones_like(root), where=root != 0)
-    decay = np.exp(np.minimum(slow, 0))
+    decay = np.exp(slow - np.maximum(slow.real, 0))
     slope, rest = decay * spread, decay * np.exp(-2 * root)
     return np.array(
         [

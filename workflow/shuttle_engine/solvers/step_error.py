@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from shuttle_engine.arrays import Array
-from shuttle_engine.physics.model import CYCLE, Model
+from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.observables import master_observables
 from shuttle_engine.physics.operators import Operators
 from shuttle_engine.solvers.generator import Generator
 from shuttle_engine.solvers.master_equation import split_steps
 from shuttle_engine.solvers.progress import solving
 from shuttle_engine.solvers.splitting import sample_times
-from shuttle_engine.solvers.trajectories import choose_precision, trajectories
+from shuttle_engine.solvers.trajectories import trajectories
+from shuttle_engine.solvers.unravelling import choose_precision
 
 QUANTITIES = ("x", "charge", "phonons", "power_viscous", "power_quantum")
 MOST_CYCLES = 200
@@ -29,10 +30,11 @@ def time_step_bias(
     with solving("time-step error"):
         generator = Generator.of(model, operators, None)
         observables = master_observables(model, generator.operators)
-        t = sample_times(min(math.ceil(5 / (model.kappa * CYCLE)), MOST_CYCLES), steps_per_cycle)
-        means, _ = split_steps(generator, steady, t, 1, {q: observables[q] for q in QUANTITIES})
+        cycles = min(math.ceil(5 / (model.damping * model.cycle)), MOST_CYCLES)
+        t = sample_times(model, cycles, steps_per_cycle)
+        means, _ = split_steps(generator, steady, t, 1, [observables[q] for q in QUANTITIES])
     # The drift saturates at the damping rate, which gives what is still to come.
-    return means[0], (means[-1] - means[0]) / -math.expm1(-model.kappa * t[-1])
+    return means[0], (means[-1] - means[0]) / -math.expm1(-model.damping * t[-1])
 
 
 def rounding_error(

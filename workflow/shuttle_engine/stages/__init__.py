@@ -1,1 +1,1 @@
-"""One entry a rule: read Parquet, call the library, write Parquet."""
+"""What every stage shares. Each folder holds the stages of one rule file."""

@@ -1,18 +1,22 @@
-"""Run one job: python -m shuttle_engine.stages JOB --input ... --output ... --log FILE."""
+"""Run one job: launch.py JOB --input ... --output ... --log FILE."""
 
 import argparse
 import gc
 import json
 import logging
-import resource
+import os
 import sys
 import time
 import traceback
+import warnings
 from contextlib import redirect_stderr, suppress
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from shuttle_engine.errors import ShuttleError
+from shuttle_engine.pipeline.fingerprint import code_digest, installed
+from shuttle_engine.pipeline.jobs import entries
 from shuttle_engine.stages.job import Job
 
 
@@ -20,11 +24,30 @@ def peak_megabytes() -> float:
     # On Linux, getrusage would count the memory of the process that started this one.
     with suppress(OSError, IndexError):
         return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    if sys.platform == "win32":
+        return float("nan")
+    import resource
+
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
+def _run(description: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None:
+    modules = entries(description["stage"], description.pop("modules"))
+    if code_digest(*modules) != description["code"]:
+        raise ShuttleError(
+            f"the code of {description['stage']} has changed since this run began. Run again."
+        )
+    if os.environ.get("SHUTTLE_PYTHON") == "python":  # in conda, with packages of its own
+        description["versions"] = {name: installed(name) for name in description["versions"]}
+    import_module(modules[1]).run(Job(**description, inputs=inputs, outputs=outputs))
+
+
 def main() -> int:
+    # A notebook names a backend that only it can load, and no figure here uses one.
+    os.environ["MPLBACKEND"] = "agg"
+    warnings.resetwarnings()  # PYTHONWARNINGS=error would turn a library's notice into a failure
+    warnings.simplefilter("ignore", DeprecationWarning)
     gc.set_threshold(100_000)  # imports make many objects and little garbage
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("job", type=json.loads)
@@ -32,19 +55,20 @@ def main() -> int:
     parser.add_argument("--output", nargs="+", type=Path, required=True)
     parser.add_argument("--log", type=Path, required=True)
     arguments = parser.parse_args()
-    job = Job(**arguments.job, inputs=arguments.input, outputs=arguments.output)
+    stage = arguments.job["stage"]
     try:
         with arguments.log.open("w", encoding="utf-8", buffering=1) as log, redirect_stderr(log):
             logging.raiseExceptions = False
             logging.basicConfig(stream=log, format="%(asctime)s %(message)s")
             logger = logging.getLogger("shuttle_engine")
             logger.setLevel(logging.INFO)
-            logger.info("%s %s", job.stage, json.dumps(job.parameters))
+            logger.info("%s %s", stage, json.dumps(arguments.job["parameters"]))
             start = time.perf_counter()
             try:
-                import_module(f"shuttle_engine.stages.{job.stage}").run(job)
+                _run(arguments.job, arguments.input, arguments.output)
             except Exception as error:
-                logger.error(error if isinstance(error, ShuttleError) else traceback.format_exc())
+                known = isinstance(error, ShuttleError | OSError)
+                logger.error("%s", f"Error: {error}" if known else traceback.format_exc())
                 raise
             logger.info("done in %.2f s and %.0f MB", time.perf_counter() - start, peak_megabytes())
     except ShuttleError as error:
@@ -52,7 +76,7 @@ def main() -> int:
         return 1
     except OSError as error:
         print(
-            f"Error: {job.stage} could not use the disk: {error}. Finished results are safe. "
+            f"Error: {stage} could not use the disk: {error}. Finished results are safe. "
             "Mend that, then run `shuttle-engine resume`.",
             file=sys.stderr,
         )

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from shuttle_engine.physics.model import CHANNELS, Model
+from shuttle_engine.physics.model import Model
+from shuttle_engine.physics.parameters import CHANNELS
+from shuttle_engine.physics.thermodynamics import absent_columns
 from shuttle_engine.solvers.progress import logger, solving
 from shuttle_engine.solvers.results import Trajectories
-from shuttle_engine.solvers.trajectories import DERIVED, Unravelling
+from shuttle_engine.solvers.unravelling import DERIVED, Unravelling
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.matrices import read_operators
 
@@ -22,12 +24,13 @@ def unravelling(job: Job, model: Model, cycles: int, **options: Any) -> Unravell
 def write_batch(job: Job, ensemble: Unravelling) -> Iterator[Trajectories]:
     """Write the series and the jumps, and pass each trajectory on."""
     first, count = job.parameters["first"], job.parameters["count"]
-    storing = 0.0
+    storing, model = 0.0, ensemble.model
+    left_out = {*DERIVED, *absent_columns(model)}
     with solving("batch"), job.writer("series") as series, job.writer("jumps") as jumps:
         for run in ensemble.stream(range(first, first + count)):
             start = time.perf_counter()
-            labels = {"gamma": ensemble.model.gamma, "trajectory": run.indices[0]}
-            stored = (name for name in run.values if name not in DERIVED)
+            labels = {"gamma": model.gamma, "trajectory": run.indices[0]}
+            stored = (name for name in run.values if name not in left_out)
             series(labels | {"t": run.t} | {n: run[n][0].astype(ensemble.dtype) for n in stored})
             channels = np.array(CHANNELS)[run.record["channel"]]
             jumps(labels | {"t": run.record["t"], "channel": channels})

@@ -2,6 +2,7 @@
 
 import json
 import os
+import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -17,6 +18,7 @@ from shuttle_engine.errors import ShuttleError
 FORMAT_VERSION = 1
 PROVENANCE_KEY = b"shuttle_engine"
 _PANDAS_KEY = b"PANDAS_ATTRS"  # plain pandas shows this as DataFrame.attrs
+_CHECK_KEY = b"shuttle_engine_crc32"  # of the provenance, which no page checksum covers
 _REPETITIVE = ["gamma", "trajectory", "charge", "channel", "m", "n"]
 
 
@@ -78,11 +80,17 @@ def table_writer(
             table = _table(columns)
             if writer is None:
                 own_units = {name: units[name] for name in table.column_names}
-                record = json.dumps({**provenance, "units": own_units})
-                schema = table.schema.with_metadata({PROVENANCE_KEY: record, _PANDAS_KEY: record})
+                record = json.dumps({**provenance, "units": own_units}).encode()
+                schema = table.schema.with_metadata(
+                    {PROVENANCE_KEY: record, _PANDAS_KEY: record, _CHECK_KEY: _checksum(record)}
+                )
                 writer = stack.enter_context(
                     pq.ParquetWriter(
-                        partial, schema, use_dictionary=_REPETITIVE, write_statistics=["gamma"]
+                        partial,
+                        schema,
+                        use_dictionary=_REPETITIVE,
+                        write_statistics=["gamma"],
+                        write_page_checksum=True,
                     )
                 )
             writer.write_table(table, row_group_size=max(1, len(table)))
@@ -90,13 +98,38 @@ def table_writer(
         yield append
 
 
-def _open(path: Path) -> tuple[pq.ParquetFile, dict[str, Any]]:
+def _checksum(record: bytes) -> bytes:
+    return b"%08x" % zlib.crc32(record)
+
+
+def damaged(path: Path) -> ShuttleError:
+    return ShuttleError(f"{path} is damaged, or not ours. Delete it and run again.")
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    """Arrow reports a failed checksum as an OSError with no number, and names no file."""
     try:
-        file = pq.ParquetFile(path, pre_buffer=False)  # buffered row groups would pile up
-        provenance = json.loads((file.schema_arrow.metadata or {})[PROVENANCE_KEY])
-    except (pa.ArrowInvalid, KeyError):
-        raise ShuttleError(f"{path} is damaged, or not ours. Delete it and run again.") from None
-    if provenance["format_version"] > FORMAT_VERSION:
+        yield
+    except OSError as error:
+        if error.errno is not None:
+            raise
+        raise damaged(path) from None
+    except (pa.ArrowException, KeyError, ValueError):
+        raise damaged(path) from None
+
+
+def _open(path: Path) -> tuple[pq.ParquetFile, dict[str, Any]]:
+    with _reading(path):
+        # Buffered row groups would pile up.
+        file = pq.ParquetFile(path, pre_buffer=False, page_checksum_verification=True)
+        metadata = file.schema_arrow.metadata or {}
+        record = metadata[PROVENANCE_KEY]
+        provenance = json.loads(record)
+        version = provenance["format_version"]
+    if metadata.get(_CHECK_KEY, _checksum(record)) != _checksum(record):
+        raise damaged(path)
+    if version > FORMAT_VERSION:
         raise ShuttleError(f"{path} was written by a later shuttle-engine. Upgrade to read it.")
     return file, provenance
 
@@ -114,16 +147,35 @@ def _arrays(table: pa.Table) -> dict[str, Array]:
     return {name: convert(table[name]) for name in table.column_names}
 
 
+def _require_columns(path: Path, file: pq.ParquetFile, columns: Sequence[str]) -> None:
+    if missing := [name for name in columns if name not in file.schema_arrow.names]:
+        raise ShuttleError(f"{path} has no column {missing[0]}.")
+
+
+def _whole(path: Path, table: pa.Table, rows: int) -> dict[str, Array]:
+    """A damaged page header has no checksum, and can cut a column short."""
+    if len(table) != rows:
+        raise damaged(path)
+    return _arrays(table)
+
+
 def read_columns(path: Path, columns: Sequence[str] | None = None) -> dict[str, Array]:
-    return _arrays(_open(path)[0].read(columns, use_threads=False))
+    file, _ = _open(path)
+    _require_columns(path, file, columns or ())
+    with _reading(path):
+        return _whole(path, file.read(columns, use_threads=False), file.metadata.num_rows)
 
 
 def read_groups(path: Path, columns: Sequence[str] = ()) -> Iterator[Iterator[tuple[str, Array]]]:
     """The row groups, each a column at a time. In the files of a batch, each is one trajectory."""
     file, _ = _open(path)
+    _require_columns(path, file, columns)
 
     def read(group: int) -> Iterator[tuple[str, Array]]:
         for name in columns or file.schema_arrow.names:
-            yield from _arrays(file.read_row_group(group, [name], use_threads=False)).items()
+            with _reading(path):
+                table = file.read_row_group(group, [name], use_threads=False)
+                column = _whole(path, table, file.metadata.row_group(group).num_rows)[name]
+            yield name, column
 
     return map(read, range(file.num_row_groups))

@@ -1,6 +1,8 @@
 """Inputs as pandas frames, for the stages that analyse and draw."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,12 @@ import pandas as pd
 from shuttle_engine.arrays import Array
 from shuttle_engine.stages.files import read_columns, read_groups, read_provenance
 from shuttle_engine.stages.job import Job
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    frame = pd.DataFrame(read_columns(path))
+    frame.attrs = read_provenance(path)
+    return frame
 
 
 def read_frame(job: Job, stem: str) -> pd.DataFrame:
@@ -29,22 +37,29 @@ def _widened(values: Array) -> Array:
 
 
 def each_trajectory(
-    job: Job, stem: str, gamma: float, columns: Sequence[str], skip: int = 0
+    job: Job,
+    stem: str,
+    gamma: float,
+    columns: Sequence[str],
+    skip: int = 0,
+    only: int | None = None,
 ) -> Iterator[pd.DataFrame]:
-    """Stream the trajectories at one gamma, in order, without their first `skip` rows."""
-    for path in job.paths(stem):
-        parameters = read_provenance(path)["parameters"]
-        if parameters.get("gamma", gamma) == gamma:
-            for group in read_groups(path, columns):
-                yield pd.DataFrame(
-                    {name: _widened(rows[skip:]) for name, rows in group}, copy=False
-                )
+    """Stream the trajectories at one gamma, or `only` that one, without their first `skip` rows."""
+    groups = chain.from_iterable(
+        read_groups(path, columns)
+        for path in job.paths(stem)
+        if read_provenance(path)["parameters"].get("gamma", gamma) == gamma
+    )
+    for group in groups if only is None else islice(groups, only, only + 1):
+        yield pd.DataFrame({name: _widened(rows[skip:]) for name, rows in group}, copy=False)
 
 
-def settled_series(job: Job, gamma: float, columns: Sequence[str]) -> Iterator[pd.DataFrame]:
+def settled_series(
+    job: Job, gamma: float, columns: Sequence[str], only: int | None = None
+) -> Iterator[pd.DataFrame]:
     """Stream the part of each stationary trajectory that follows `settle_cycles`."""
     skip = job.parameters["stationary"]["settle_cycles"] * job.parameters["steps_per_cycle"]
-    return each_trajectory(job, "series", gamma, columns, skip)
+    return each_trajectory(job, "series", gamma, columns, skip, only)
 
 
 def stack(frames: dict[float, pd.DataFrame]) -> pd.DataFrame:

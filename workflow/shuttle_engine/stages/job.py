@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from shuttle_engine import __version__
-from shuttle_engine.stages.files import FORMAT_VERSION, remove_partials, table_writer
+from shuttle_engine.stages.files import FORMAT_VERSION, read_provenance, remove_partials, table_writer
 from shuttle_engine.stages.units import UNITS
 
 
@@ -24,6 +24,17 @@ class Job:
     def __post_init__(self) -> None:
         for path in self.outputs:
             remove_partials(path)
+        if self.parameters.get("model", {}).get("levels") == "auto":
+            self._take_chosen_levels()
+
+    def _take_chosen_levels(self) -> None:
+        """What `levels: auto` chose is handed on from table to table."""
+        for path in self.inputs:
+            if path.suffix == ".parquet":
+                levels = read_provenance(path)["parameters"].get("model", {}).get("levels")
+                if isinstance(levels, int):
+                    self.parameters["model"]["levels"] = levels
+                    return
 
     @property
     def provenance(self) -> dict[str, Any]:

@@ -7,7 +7,8 @@ import numpy as np
 from shuttle_engine.arrays import Array
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.operators import Operators
-from shuttle_engine.stages.files import read_columns
+from shuttle_engine.physics.wells import well_of
+from shuttle_engine.stages.files import read_columns, read_provenance
 from shuttle_engine.stages.job import Job
 
 
@@ -19,7 +20,7 @@ def job_model(job: Job, gamma: float | None = None) -> Model:
 
 def fixed_charge_model(job: Job) -> Model:
     levels = job.parameters["fixed_charge"]["levels"]
-    return Model(**job.parameters["model"], gamma=job.parameters["gamma"], levels=levels)
+    return Model(**job.parameters["model"], gamma=job.parameters["gamma"], levels=levels, eta=0)
 
 
 def index_columns(levels: int) -> dict[str, Array]:
@@ -28,9 +29,10 @@ def index_columns(levels: int) -> dict[str, Array]:
 
 
 def read_operators(job: Job) -> Operators:
-    columns = read_columns(job.paths("operators")[0], ["x", "p_imag", "p_squared"])
+    (path,) = job.paths("operators")
+    columns = read_columns(path, ["x", "p_imag", "p_squared"])
     x, p_imag, p_squared = (c.reshape(2 * [round(len(c) ** 0.5)]) for c in columns.values())
-    return Operators(x, 1j * p_imag, p_squared)
+    return Operators(x, 1j * p_imag, p_squared, well_of(read_provenance(path)["parameters"]).name)
 
 
 def matrix_columns(matrix: Array, **labels: Any) -> dict[str, Any]:

@@ -1,11 +1,13 @@
 """All the claims, in the order of the paper's argument."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from inspect import signature
 
 import pandas as pd
 
 from shuttle_engine.analysis.claims import master_equation, orbits, power
+from shuttle_engine.analysis.claims.verdicts import FAILS, HOLDS, UNDECIDED
+from shuttle_engine.physics.model import Model
 
 CLAIMS = {
     each.test.__name__: each
@@ -14,13 +16,16 @@ CLAIMS = {
         master_equation.rectification,
         master_equation.fixed_points_attract,
         master_equation.shuttling,
+        master_equation.shuttling_timing,
         master_equation.first_law,
         master_equation.first_law_as_printed,
         master_equation.control_takes_either_sign,
+        power.tunnelling_energy_takes_either_sign,
         orbits.orbits_grow,
         orbits.spectral_peak,
         orbits.velocity_phase,
         orbits.momentum_gaussian,
+        orbits.momentum_fit,
         orbits.crater,
         power.work_linear,
         power.power_ratio,
@@ -30,10 +35,18 @@ CLAIMS = {
 }
 
 
-def audit(model: Mapping[str, float], tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """One row a claim, from the `model` section of the config and the run's tables by name."""
+def tables_of(name: str) -> set[str]:
+    """The tables that a claim is judged on."""
+    return set(signature(CLAIMS[name].test).parameters) - {"model"}
+
+
+def audit(
+    model: Model, tables: Mapping[str, pd.DataFrame], names: Iterable[str] = CLAIMS
+) -> pd.DataFrame:
+    """One row a claim, from a run's tables by name. The model's gamma plays no part."""
     evidence, rows = {"model": model, **tables}, []
-    for name, claim in CLAIMS.items():
+    for name in names:
+        claim = CLAIMS[name]
         finding = claim.test(**{key: evidence[key] for key in signature(claim.test).parameters})
         rows.append(
             {
@@ -46,6 +59,17 @@ def audit(model: Mapping[str, float], tables: Mapping[str, pd.DataFrame]) -> pd.
                 "reason": claim.reason,
                 "detail": finding.detail,
                 "calibrated": claim.calibrated,
+                "applies": finding.applies,
             }
         )
     return pd.DataFrame(rows)
+
+
+def tally(claims: pd.DataFrame) -> str:
+    """The verdicts in one or two lines."""
+    counts = claims.verdict[claims.applies].value_counts()
+    words = {HOLDS: "hold", FAILS: "fail", UNDECIDED: "undecided"}
+    parts = [f"{counts.get(verdict, 0)} {word}" for verdict, word in words.items()]
+    parts += [f"{(~claims.applies).sum()} not applicable"] * (not claims.applies.all())
+    failing = ", ".join(claims.claim[claims.verdict == FAILS])
+    return f"Claims: {', '.join(parts)}." + (f"\nFailing at these parameters: {failing}." if failing else "")

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from shuttle_engine.analysis.balance import first_law_residual
 from shuttle_engine.analysis.claims.verdicts import (
     FAILS,
     HOLDS,
@@ -14,11 +13,13 @@ from shuttle_engine.analysis.claims.verdicts import (
     all_of,
     by_gamma,
     claim,
+    does_not_apply,
     driven,
     no_data,
     within,
 )
-from shuttle_engine.physics.model import CYCLE
+from shuttle_engine.physics.model import Model
+from shuttle_engine.physics.thermodynamics import first_law_residual
 
 CLEAR_OF_CUTOFF = 1e-4  # a top population below this cannot explain an error of 1%
 
@@ -36,13 +37,15 @@ def _unless_truncated(error: float, tolerance: float, top_population: float) -> 
     "With its charge held at 1, the oscillator settles at γ/4κ phonons.",
     "The largest relative deviation from n̄ + γ/4κ is at most 1%.",
     "The identity is exact, so only the cutoff may show. A miss that the population of the top "
-    "levels could explain is undecided.",
+    "levels could explain is undecided. For a level spacing s other than the paper's, 4κ is 2sκ.",
 )
-def fixed_charge_phonons(model: dict[str, float], fixed_charge: pd.DataFrame) -> Finding:
+def fixed_charge_phonons(model: Model, fixed_charge: pd.DataFrame) -> Finding:
+    if model.field:
+        return does_not_apply("a field displaces the charged oscillator")
     charged = driven(fixed_charge[fixed_charge.charge == 1]).set_index("gamma")
     if charged.empty:
         return NO_NOISE
-    expected = model["n_bar"] + charged.index / (4 * model["kappa"])
+    expected = model.n_damping + charged.index / (2 * model.spacing * model.damping)
     deviation = abs(charged.phonons / expected - 1)
     pairs = zip(deviation, charged.top_population, strict=True)
     verdict = all_of(_unless_truncated(miss, 0.01, top) for miss, top in pairs)
@@ -54,7 +57,11 @@ def fixed_charge_phonons(model: dict[str, float], fixed_charge: pd.DataFrame) ->
     "The smallest rise of ⟨x⟩, from the uncharged value through each γ in turn, is above 0.",
     "In a full harmonic well it would be exactly 0, so any rise beyond the solver's error counts.",
 )
-def rectification(fixed_charge: pd.DataFrame) -> Finding:
+def rectification(model: Model, fixed_charge: pd.DataFrame) -> Finding:
+    if not model.shape.has_wall:
+        return does_not_apply("this well has no wall")
+    if model.field:
+        return does_not_apply("a field pushes the charged oscillator too")
     charged = driven(fixed_charge[fixed_charge.charge == 1]).set_index("gamma").x
     if charged.empty:
         return NO_NOISE
@@ -73,17 +80,17 @@ def rectification(fixed_charge: pd.DataFrame) -> Finding:
     "Damping alone leaves e⁻² = 0.14 after a time 4/κ. A shorter run that misses is undecided.",
 )
 def fixed_points_attract(
-    model: dict[str, float], relaxation: pd.DataFrame, fixed_charge: pd.DataFrame
+    model: Model, relaxation: pd.DataFrame, fixed_charge: pd.DataFrame
 ) -> Finding:
     points = fixed_charge[fixed_charge.charge == 1].set_index("gamma")
     rows = relaxation.join(points[["x", "p"]].add_suffix("_fixed"), on="gamma")
     distance, end = np.hypot(rows.x - rows.x_fixed, rows.p - rows.p_fixed), rows.t.max()
     first, last = (
         distance[window].groupby(rows.gamma).max()
-        for window in (rows.t < CYCLE, rows.t > end - CYCLE)
+        for window in (rows.t < model.cycle, rows.t > end - model.cycle)
     )
     left = last / first
-    long_enough = model["kappa"] * (end - CYCLE) >= 4
+    long_enough = model.damping * (end - model.cycle) >= 4
     verdict = HOLDS if left.max() <= 0.25 else FAILS if long_enough else UNDECIDED
     return Finding(verdict, left.max(), np.nan, f"Share left: {by_gamma(left)}")
 
@@ -95,29 +102,45 @@ def fixed_points_attract(
     "The count must round to one. A charge that follows the position rises where ⟨x⟩ is small; "
     "with no coupling the correlation would be 0.",
 )
-def shuttling(steady_state: pd.DataFrame, evolution: pd.DataFrame) -> Finding:
-    electrons = CYCLE * driven(steady_state).set_index("gamma").current
+def shuttling(model: Model, steady_state: pd.DataFrame, evolution: pd.DataFrame) -> Finding:
+    electrons = model.cycle * driven(steady_state).set_index("gamma").current
     if electrons.empty:
         return NO_NOISE
-    t = evolution.t.to_numpy()
-    period = round(CYCLE / t[1])
+    timing = _timing(model, evolution)
+    if timing.verdict == UNDECIDED:
+        return timing
+    verdicts = [within(count, SOLVER_ERROR, 0.5, 1.5) for count in electrons]
+    detail = f"{timing.detail} Electrons a cycle: {by_gamma(electrons)}"
+    return Finding(all_of([*verdicts, timing.verdict]), electrons.mean(), SOLVER_ERROR, detail)
+
+
+def _timing(model: Model, evolution: pd.DataFrame) -> Finding:
+    t, cycle = evolution.t.to_numpy(), model.cycle
+    period = round(cycle / t[1])
     if period < 4 or len(t) <= 4 * period:
         return no_data("It needs a transient of 4 cycles or more, at 4 steps a cycle or more.")
     # The first two cycles fill the empty island, and a running mean removes the slow heating.
-    both = pd.DataFrame({"x": evolution.x, "filling": np.gradient(evolution.charge, t)})[
-        t > 2 * CYCLE
-    ]
+    both = pd.DataFrame({"x": evolution.x, "filling": np.gradient(evolution.charge, t)})
+    both = both[t > 2 * cycle]
     swing = (both - both.rolling(period, center=True).mean()).dropna()
     moves = swing.std().min() > 10 * SOLVER_ERROR
     correlation = swing.x.corr(swing.filling) if moves else 0.0
-    verdicts = [within(count, SOLVER_ERROR, 0.5, 1.5) for count in electrons]
-    verdicts.append(HOLDS if correlation < -0.5 else FAILS)
-    swings = evolution.charge[(t > 2 * CYCLE) & (t <= 3 * CYCLE)]
+    swings = evolution.charge[(t > 2 * cycle) & (t <= 3 * cycle)]
     detail = (
         f"The correlation is {correlation:.2f}; in the third cycle ⟨n⟩ moves between "
-        f"{swings.min():.2f} and {swings.max():.2f}. Electrons a cycle: {by_gamma(electrons)}"
+        f"{swings.min():.2f} and {swings.max():.2f}."
     )
-    return Finding(all_of(verdicts), electrons.mean(), SOLVER_ERROR, detail)
+    return Finding(HOLDS if correlation < -0.5 else FAILS, correlation, SOLVER_ERROR, detail)
+
+
+@claim(
+    "The island fills when it is near the source, and empties when it is near the drain.",
+    "In the transient, d⟨n⟩/dt and ⟨x⟩ have a correlation below -0.5.",
+    "This is the timing of shuttling alone, with the same threshold, halfway from no coupling to "
+    "a perfect one. It is all that the paper's Figure 2 shows, and asks for no count of electrons.",
+)
+def shuttling_timing(model: Model, evolution: pd.DataFrame) -> Finding:
+    return _timing(model, evolution)
 
 
 def _first_law(steady_state: pd.DataFrame, evolution: pd.DataFrame, *, printed: bool) -> Finding:
@@ -169,7 +192,8 @@ def first_law_as_printed(steady_state: pd.DataFrame, evolution: pd.DataFrame) ->
     "The tunnelling part of dE/dt has both signs among the steady states and the transient; "
     "measured is its lowest value.",
     "One value of each sign would be enough. It comes from the generator, since the formula for "
-    "the control flux cannot be negative.",
+    "the control flux cannot be negative. This is the mean flux: for single records, see "
+    "tunnelling_energy_takes_either_sign.",
 )
 def control_takes_either_sign(steady_state: pd.DataFrame, evolution: pd.DataFrame) -> Finding:
     control = pd.concat([steady_state.control_generator, evolution.control_generator])

@@ -17,12 +17,14 @@ from shuttle_engine.analysis.claims.verdicts import (
     driven,
     ensemble_size,
     growth,
+    lacks,
     no_data,
     within,
 )
 from shuttle_engine.analysis.shapes import MOMENTS, SURROGATES
 from shuttle_engine.analysis.statistics import jackknife
 from shuttle_engine.arrays import Array
+from shuttle_engine.physics.model import Model
 
 UNRESOLVED = no_data("It needs 20 settled cycles or more, at 3 steps a cycle or more.")
 
@@ -37,8 +39,8 @@ def _each_gamma(
     return Finding(verdict, values[furthest], errors[furthest], by_gamma(values))
 
 
-def _resolved(peaks: pd.DataFrame) -> bool:
-    return bool(peaks.resolution.max() <= 2 / FEWEST_CYCLES + 1e-9)
+def _resolved(model: Model, peaks: pd.DataFrame) -> bool:
+    return bool(peaks.resolution.max() <= model.spacing / FEWEST_CYCLES + 1e-9)
 
 
 @claim(
@@ -57,14 +59,14 @@ def orbits_grow(trajectory_means: pd.DataFrame) -> Finding:
     "At every γ above 0, the highest point above 0.5ω (measured) is within 0.1ω of 2ω. The "
     "variance between 1.8ω and 2.2ω grows as in orbits_grow.",
     "The paper gives the position to one decimal. Any noisy damped oscillator would pass, so "
-    "this is no evidence of stochastic resonance.",
+    "this is no evidence of stochastic resonance. In another well, its level spacing stands for 2ω.",
 )
-def spectral_peak(spectral_peaks: pd.DataFrame) -> Finding:
+def spectral_peak(model: Model, spectral_peaks: pd.DataFrame) -> Finding:
     peaks = driven(spectral_peaks)
-    if peaks.empty or not _resolved(peaks):
+    if peaks.empty or not _resolved(model, peaks):
         return NO_NOISE if peaks.empty else UNRESOLVED
     groups = peaks.groupby("gamma").omega
-    place = _each_gamma(groups.mean(), groups.sem(), 2, 0.1, ensemble_size(peaks))
+    place = _each_gamma(groups.mean(), groups.sem(), model.spacing, 0.1, ensemble_size(peaks))
     weight = growth(spectral_peaks, "weight", 1.1)
     verdict = all_of([place.verdict, weight.verdict])
     return replace(place, verdict=verdict, detail=f"Variance in the peak: {weight.detail}")
@@ -76,9 +78,9 @@ def spectral_peak(spectral_peaks: pd.DataFrame) -> Finding:
     "Damping may shift it by about κ/ω. The sign is left open, as the paper does not define its "
     "lag; a positive phase means that v leads.",
 )
-def velocity_phase(spectral_peaks: pd.DataFrame) -> Finding:
+def velocity_phase(model: Model, spectral_peaks: pd.DataFrame) -> Finding:
     peaks = driven(spectral_peaks)
-    if peaks.empty or not _resolved(peaks):
+    if peaks.empty or not _resolved(model, peaks):
         return NO_NOISE if peaks.empty else UNRESOLVED
     sizes = peaks.phase.abs().groupby(peaks.gamma)
     finding = _each_gamma(sizes.mean(), sizes.sem(), np.pi / 2, 0.1, ensemble_size(peaks))
@@ -108,6 +110,28 @@ def momentum_gaussian(shapes: pd.DataFrame) -> Finding:
     )
     finding = _each_gamma(kurtosis.loc[0], kurtosis.loc[1], 0, 0.5, ensemble_size(shapes))
     return replace(finding, detail=f"Excess kurtosis: {finding.detail}")
+
+
+@claim(
+    "A Gaussian fits the histogram of ⟨p⟩ pretty well, with some departures in the middle.",
+    "At every γ above 0, a trajectory's best Gaussian misplaces on average at most a tenth of the "
+    "probability: half the integral of the residual's size, on bins of a fifth of σ.",
+    "The paper judges by eye, on the residuals of single trajectories, so this does too, sampling "
+    "noise included. A flat top misplaces a fifth, and nobody would call that a good fit. The "
+    "kurtosis is stricter, as it weighs tails that the eye does not see.",
+)
+def momentum_fit(shapes: pd.DataFrame) -> Finding:
+    shapes = driven(shapes)
+    if shapes.empty or shapes.cycles.min() < FEWEST_CYCLES - 1e-6:
+        return NO_NOISE if shapes.empty else UNRESOLVED
+    if missing := lacks(shapes, "misfit"):
+        return missing
+    groups = shapes.groupby("gamma").misfit
+    means, errors, count = groups.mean(), groups.sem(), ensemble_size(shapes)
+    verdicts = (within(*pair, -np.inf, 0.1, count) for pair in zip(means, errors, strict=True))
+    middle = shapes.misfit_middle.sum() / shapes.misfit.sum()
+    detail = f"Misplaced: {by_gamma(means)} Of that, {middle:.0%} lies within 1σ of the centre."
+    return Finding(all_of(verdicts), means.max(), errors[means.idxmax()], detail)
 
 
 @claim(

@@ -13,18 +13,42 @@ from shuttle_engine.analysis.claims.verdicts import (
     all_of,
     by_gamma,
     claim,
+    does_not_apply,
     driven,
     ensemble_size,
+    lacks,
     no_data,
     within,
 )
 from shuttle_engine.analysis.statistics import jackknife
-from shuttle_engine.analysis.truncation import relative
+from shuttle_engine.physics.model import Model
+from shuttle_engine.physics.truncation import relative
 
 
 def _summed_over_gammas(table: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     """One row a trajectory index. Streams differ between gammas, so the rows stay independent."""
     return table.groupby("trajectory")[names].sum()
+
+
+@claim(
+    "On a trajectory, the tunnelling gives energy to the oscillator and also takes some away.",
+    "At every γ above 0, the energy of the waits and the jumps, summed over a cycle, is positive "
+    "in at least a twentieth of the cycles and negative in as many. Measured is the rarer share.",
+    "One cycle of each sign would do for the paper's words. A twentieth makes it a feature of the "
+    "engine and not a freak. The sum over a cycle keeps a wait and its jump together.",
+)
+def tunnelling_energy_takes_either_sign(trajectory_means: pd.DataFrame) -> Finding:
+    rows = driven(trajectory_means)
+    if rows.empty:
+        return NO_NOISE
+    if missing := lacks(rows, "cycles_losing"):
+        return missing
+    groups = rows.groupby("gamma")[["cycles_gaining", "cycles_losing"]]
+    means, errors = groups.mean(), groups.sem()
+    shares, spreads, count = means.to_numpy().ravel(), errors.to_numpy().ravel(), ensemble_size(rows)
+    verdicts = (within(*pair, 0.05, np.inf, count) for pair in zip(shares, spreads, strict=True))
+    detail = f"Share of the cycles in which it takes energy: {by_gamma(means.cycles_losing)}"
+    return Finding(all_of(verdicts), shares.min(), spreads[shares.argmin()], detail)
 
 
 @claim(
@@ -48,11 +72,13 @@ def work_linear(work_rates: pd.DataFrame) -> Finding:
 @claim(
     "The quantum power is about five times the semiclassical power.",
     "Summed over γ above 0, power_quantum over power_semiclassical is between 4 and 6.",
-    "That is 5 to within one. Our default η and rates were chosen to give this ratio, so a pass "
-    "there is calibrated, not predicted.",
+    "That is 5 to within one. In both of our readings, η and the rates were chosen to give this "
+    "ratio, so a pass there is calibrated, not predicted.",
     calibrated=True,
 )
-def power_ratio(model: dict[str, float], trajectory_means: pd.DataFrame) -> Finding:
+def power_ratio(model: Model, trajectory_means: pd.DataFrame) -> Finding:
+    if not model.is_papers_engine:
+        return does_not_apply("that number is for the paper's well, with no field and no load")
     rows, names = driven(trajectory_means), ["power_quantum", "power_semiclassical"]
     if rows.empty:
         return NO_NOISE
@@ -60,10 +86,10 @@ def power_ratio(model: dict[str, float], trajectory_means: pd.DataFrame) -> Find
     means = rows.groupby("gamma").mean()
     last = means.iloc[-1]
     detail = (
-        f"Ratio, with {model['levels']} levels: "
+        f"Ratio, with {model.levels} levels: "
         f"{by_gamma(means.power_quantum / means.power_semiclassical)} At γ = {last.name:g} the "
         f"conditional state has a mean purity of {last.purity:.2f}, and a momentum variance of "
-        f"{last.momentum_variance:.2f} against the ground state's 1.5."
+        f"{last.momentum_variance:.2f} against the ground state's {model.shape.ground_p_squared:g}."
     )
     return Finding(within(ratio, error, 4, 6, ensemble_size(rows)), ratio, error, detail)
 
@@ -74,12 +100,14 @@ def power_ratio(model: dict[str, float], trajectory_means: pd.DataFrame) -> Find
     "A tenth is small beside the factor of 5 that the paper contrasts it with. The verdict "
     "belongs to the configured cutoff alone: see quantum_power_converges.",
 )
-def quantum_power_matches_cold_flux(model: dict[str, float], steady_state: pd.DataFrame) -> Finding:
+def quantum_power_matches_cold_flux(model: Model, steady_state: pd.DataFrame) -> Finding:
+    if model.kappa_load:
+        return does_not_apply("the load adds heat that the paper's force does not feel")
     rows = driven(steady_state).set_index("gamma")
     if rows.empty:
         return NO_NOISE
     gap = relative(rows.power_quantum - rows.heat_cold, rows.heat_cold)
-    detail = f"Difference, with {model['levels']} levels: {by_gamma(gap)}"
+    detail = f"Difference, with {model.levels} levels: {by_gamma(gap)}"
     return Finding(within(gap.max(), SOLVER_ERROR, -np.inf, 0.1), gap.max(), SOLVER_ERROR, detail)
 
 

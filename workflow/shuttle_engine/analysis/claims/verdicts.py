@@ -20,6 +20,7 @@ class Finding:
     measured: float
     error: float
     detail: str
+    applies: bool = True
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,11 @@ def claim(
 
 def no_data(why: str) -> Finding:
     return Finding(UNDECIDED, np.nan, np.nan, why)
+
+
+def does_not_apply(why: str) -> Finding:
+    """The paper says nothing of this model, so the claim can neither hold nor fail."""
+    return Finding(UNDECIDED, np.nan, np.nan, f"It does not apply: {why}.", applies=False)
 
 
 NO_NOISE = no_data("It needs a gamma above 0.")
@@ -69,6 +75,12 @@ def all_of(verdicts: Iterable[str]) -> str:
 def driven(table: pd.DataFrame) -> pd.DataFrame:
     """The rows with Johnson noise: without it there is no engine."""
     return table[table.gamma > 0]
+
+
+def lacks(table: pd.DataFrame, column: str) -> Finding | None:
+    if column in table:
+        return None
+    return no_data(f"It needs the column {column}, which these stored tables lack. Rebuild them.")
 
 
 def ensemble_size(table: pd.DataFrame) -> int:

@@ -1,0 +1,75 @@
+"""The terms of the master equation: its Hamiltonian and its Lindblad operators."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shuttle_engine.arrays import Array
+from shuttle_engine.physics.operators import Operators
+from shuttle_engine.physics.parameters import Parameters
+
+
+class Jump(NamedTuple):
+    """A Lindblad operator |after⟩⟨before| ⊗ matrix, with its rate included in the real matrix."""
+
+    before: int
+    after: int
+    matrix: Array
+
+
+def hamiltonian(model: Parameters, operators: Operators) -> Array:
+    """H = sN - d n x, as its uncharged and its charged block."""
+    energy = model.spacing * operators.number
+    return np.array([energy, energy - model.field * operators.x])
+
+
+def lead_couplings(model: Parameters, x: Array) -> tuple[Array, Array]:
+    """Γ F² at the source and at the drain, with F = exp(∓η(x - x0))."""
+    exponent = 2 * model.eta * (x - model.x0)
+    return model.rate_source * np.exp(-exponent), model.rate_drain * np.exp(exponent)
+
+
+def tunnelling_rates(model: Parameters, x: Array) -> Array:
+    """The rate of each of the four CHANNELS at each position, shape (4, len(x))."""
+    source, drain = lead_couplings(model, x)
+    f_s, f_d = model.f_source, model.f_drain
+    return np.array([f_s * source, (1 - f_s) * source, f_d * drain, (1 - f_d) * drain])
+
+
+def tunnelling_jumps(model: Parameters, operators: Operators) -> list[Jump]:
+    """√(Γf) c†F and √(Γ(1-f)) cF at each lead, in the order of CHANNELS."""
+    rates = tunnelling_rates(model, operators.position_basis[0])
+    return [
+        Jump(channel % 2, 1 - channel % 2, operators.of_position(np.sqrt(rate)))
+        for channel, rate in enumerate(rates)
+    ]
+
+
+def johnson_jump(model: Parameters, operators: Operators) -> Jump:
+    """√γ n x."""
+    return Jump(1, 1, np.sqrt(model.gamma) * operators.x)
+
+
+def _thermal(rate: float, phonons: float, operators: Operators) -> list[Array]:
+    return [np.sqrt(rate * (phonons + 1)) * operators.a, np.sqrt(rate * phonons) * operators.a.T]
+
+
+def cold_bath(model: Parameters, operators: Operators) -> list[Array]:
+    """√(κ(n̄+1)) a and √(κn̄) a†, which act alike on both charges."""
+    return _thermal(model.kappa, model.n_bar, operators)
+
+
+def ratchet(model: Parameters, operators: Operators) -> list[Array]:
+    """√(κ_L(n_L+1)) a lifts the battery by a rung, and √(κ_L n_L) a† lowers it."""
+    return _thermal(model.kappa_load, model.n_load, operators)
+
+
+def damping_jumps(model: Parameters, operators: Operators) -> list[Array]:
+    """The cold bath and the ratchet, as the one bath that they are to the oscillator."""
+    return _thermal(model.damping, model.n_damping, operators)
+
+
+def bath_jumps(model: Parameters, operators: Operators) -> list[Jump]:
+    """The unmonitored operators, block by block: Johnson noise and the damping."""
+    cold = [Jump(n, n, matrix) for matrix in damping_jumps(model, operators) for n in (0, 1)]
+    return [johnson_jump(model, operators), *cold]

@@ -1,0 +1,21 @@
+"""The error of keeping only `levels` states."""
+
+from typing import Any
+
+import numpy as np
+
+TOLERANCE = 0.01  # relative; about the statistical error of the default ensemble
+TOP_TOLERANCE = 1e-3  # a thermal tail this heavy in the top tenth costs 1% of the phonons
+SMALLEST_SCALE = 1e-3  # a quantity that vanishes is compared with this instead of itself
+
+
+def extrapolate(
+    levels: Any, value: Any, other_levels: Any, other_value: Any, exponent: Any
+) -> Any:
+    """The limit of a quantity whose error falls as levels^(-exponent), from two cutoffs."""
+    weight, other_weight = levels**exponent, other_levels**exponent
+    return (weight * value - other_weight * other_value) / (weight - other_weight)
+
+
+def relative(difference: Any, scale: Any) -> Any:
+    return abs(difference) / np.maximum(abs(scale), SMALLEST_SCALE)

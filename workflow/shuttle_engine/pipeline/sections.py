@@ -1,0 +1,107 @@
+"""The sections of the config: their keys, their types and their defaults."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from shuttle_engine.errors import whole
+from shuttle_engine.physics.grid import AUTO
+from shuttle_engine.physics.model import Model
+from shuttle_engine.physics.parameters import MAX_LEVELS, MAX_RATE
+from shuttle_engine.physics.wells import WELLS
+from shuttle_engine.pipeline.fields import (
+    KEY,
+    Real,
+    Section,
+    choice,
+    count,
+    is_auto,
+    parse_number,
+    real,
+    several,
+    word,
+)
+
+MAX_GAMMAS = 32
+
+_rate = real(0, MAX_RATE, "a rate")
+Cycles = Annotated[int, count(1, 10**6)]
+Count = Annotated[int, count(1, 10**7)]
+Levels = Annotated[int, count(4, MAX_LEVELS)]
+Gammas = Annotated[list[float], BeforeValidator(several(_rate, MAX_GAMMAS), list[float] | float)]
+Formats = Annotated[list[str], BeforeValidator(several(choice("pdf", "png", "svg"), 3), list[str] | str)]
+Given = Annotated[float | None, BeforeValidator(real())]
+
+
+def _levels_or_auto(value: Any) -> int | str:
+    return AUTO if is_auto(value) else whole(KEY, parse_number(value), 4, MAX_LEVELS)
+
+
+class ModelSection(Section):
+    """The ranges and the defaults are those of `Model`."""
+
+    levels: Annotated[int | Literal["auto"], BeforeValidator(_levels_or_auto)] = Model.levels
+    well: Annotated[str, word(*WELLS)] = Model.well
+    kappa: Real = Model.kappa
+    n_bar: Given = None
+    eta: Real = Model.eta
+    x0: Real = Model.x0
+    rate_source: Real = Model.rate_source
+    rate_drain: Real = Model.rate_drain
+    f_source: Given = None
+    f_drain: Given = None
+    field: Real = Model.field
+    kappa_load: Real = Model.kappa_load
+    lift: Real = Model.lift
+    temperature_cold: Given = None
+    temperature_source: Given = None
+    temperature_drain: Given = None
+    level_height: Given = None
+
+
+class Ensemble(Section):
+    trajectories: Count
+    cycles: Cycles
+    batch_size: Count
+
+    @property
+    def batches(self) -> range:
+        return range(-(-self.trajectories // self.batch_size))
+
+    def batch(self, index: int) -> dict[str, int]:
+        """Which trajectories a batch holds."""
+        first = index * self.batch_size
+        return {"first": first, "count": min(self.batch_size, self.trajectories - first)}
+
+
+class Transient(Ensemble):
+    trajectories: Count = 500
+    cycles: Cycles = 30
+    batch_size: Count = 250
+    gamma: Annotated[float, BeforeValidator(_rate)] = 2.0
+    amplitude: Annotated[float, BeforeValidator(real(-30, 30))] = -1.2
+
+
+class Stationary(Ensemble):
+    trajectories: Count = 64
+    cycles: Cycles = 500
+    batch_size: Count = 16
+    settle_cycles: Annotated[int, count(0, 10**6)] = 100
+
+
+class FixedCharge(Section):
+    levels: Levels = 256
+    cycles: Cycles = 40
+
+
+class Figures(Section):
+    formats: Formats = Field(default=["pdf", "png"])
+    dpi: Annotated[int, count(20, 1200)] = 200
+
+
+class Battery(Section):
+    """What the battery figure changes in the model. It needs a warm bath, to stall."""
+
+    n_bar: Annotated[float, BeforeValidator(real(1e-3, 1e3, "a warm bath's phonons"))] = 0.5
+    f_drain: Annotated[float, BeforeValidator(real(0, 1, "an occupation"))] = 0.05
+    kappa_load: Annotated[float, BeforeValidator(real(1e-12, MAX_RATE, "a rate"))] = 0.1

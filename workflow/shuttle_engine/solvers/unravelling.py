@@ -1,0 +1,226 @@
+"""One ensemble of trajectories: its tables, its random streams, and the calls of the kernel."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from shuttle_engine.arrays import Array
+from shuttle_engine.errors import ShuttleError, number, whole
+from shuttle_engine.physics.inputs import initial_state, user_observables
+from shuttle_engine.physics.model import Model
+from shuttle_engine.physics.observables import both_charges, load_power, oscillator_observables, velocity
+from shuttle_engine.physics.operators import Operators, operators_for
+from shuttle_engine.physics.thermodynamics import LEDGER, cold_flux, hot_flux, ratchet_rate
+from shuttle_engine.solvers.kernels.free import Basis
+from shuttle_engine.solvers.kernels.sampling import MAX_JUMPS_PER_STEP
+from shuttle_engine.solvers.kernels.trajectory import Accounts, advance_trajectory
+from shuttle_engine.solvers.monitoring import monitoring_tables
+from shuttle_engine.solvers.progress import progress
+from shuttle_engine.solvers.results import Trajectories
+from shuttle_engine.solvers.splitting import (
+    as_table,
+    free_step,
+    normalised,
+    pack,
+    pull_back,
+    push_forward,
+    sample_times,
+    steps_per_call,
+    unpack,
+)
+
+DTYPES = {"single": np.float32, "double": np.float64}
+# Simple functions of the other series.
+DERIVED = ("heat_hot", "heat_cold", "power_semiclassical", "power_field")
+
+
+def choose_precision(model: Model, steps_per_cycle: int, precision: str) -> str:
+    """Resolve "auto": single precision where its rounding is far below the time-step error."""
+    for name, dtype in DTYPES.items():
+        if precision in (name, dtype):
+            return name
+    if precision != "auto":
+        raise ShuttleError(f"precision is {precision!r}, but it must be auto, single or double.")
+    # Rounding builds up for the 1/(κ dt) steps that the state remembers, and a jump multiplies
+    # it by the ratio of the rates across the grid.
+    if model.damping * model.cycle / steps_per_cycle < 2e-3 or steps_per_cycle > 64:
+        return "double"
+    low, high = model.shape.span(model.levels)
+    gentle_rates = 2 * model.eta * (high - low) <= np.log(1e5)
+    # Very near the ground state, the means are too small beside the rounding of ρ_00.
+    total = model.rate_source + model.rate_drain
+    filling = model.rate_source * model.f_source + model.rate_drain * model.f_drain
+    charge = filling / total if filling else 0.0
+    heating = model.gamma * charge / 2 + model.eta**2 * filling * (1 - charge)
+    excited = model.n_damping + heating / (model.spacing * model.damping) >= 0.03
+    return "single" if excited and gentle_rates else "double"
+
+
+def random_stream(seed: int, model: Model, index: int) -> np.random.Generator:
+    """The stream of one trajectory, which depends on these three things and nothing else."""
+    digest = hashlib.sha256(json.dumps(model.identity, sort_keys=True).encode()).digest()
+    key = (int.from_bytes(digest[:16]), index)
+    return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key)))
+
+
+def _steps_at(moments: Any, steps: int, steps_per_cycle: int) -> Array:
+    """The steps nearest to some times in cycles. Rounding may put the last just past the end."""
+    several = isinstance(moments, Iterable) and getattr(moments, "ndim", 1) > 0
+    slack, cycles = 1e-6 * steps / steps_per_cycle, steps / steps_per_cycle
+    found = []
+    for moment in moments if several else [moments]:
+        time = number("states_at", moment, -np.inf, np.inf)
+        if not -slack <= time <= cycles + slack:
+            number("states_at", time, 0, cycles)
+        found.append(min(max(round(time * steps_per_cycle), 0), steps))
+    return np.unique(np.array(found, dtype=int))
+
+
+class Unravelling:
+    """Everything that the trajectories of one ensemble share. See `trajectories` for arguments."""
+
+    def __init__(
+        self,
+        model: Model,
+        cycles: float,
+        seed: int,
+        *,
+        amplitude: float = 0.0,
+        initial: Any = None,
+        observables: Mapping[str, Any] | None = None,
+        states_at: Iterable[float] | None = None,
+        steps_per_cycle: int = 32,
+        precision: str = "auto",
+        operators: Operators | None = None,
+    ) -> None:
+        self.model, self.seed = model, whole("seed", seed, 0, 2**64)
+        self.t = sample_times(model, cycles, steps_per_cycle)
+        self.precision = choose_precision(model, int(steps_per_cycle), precision)
+        start = initial_state(model.levels, initial, amplitude)
+        self.start = start.blocks
+        moments = [cycles] if states_at is None else states_at
+        self.state_steps = _steps_at(moments, len(self.t) - 1, int(steps_per_cycle))
+
+        operators = operators_for(model, operators)
+        self.built_in = oscillator_observables(model, operators)
+        self.built_in["velocity"] = both_charges(velocity(model, operators))
+        if model.kappa_load:
+            self.built_in["power_load"] = both_charges(load_power(model, operators))
+        columns = (*self.built_in, *LEDGER, *DERIVED, "trajectory", "charge", "kick_work")
+        self.own = user_observables(
+            observables, model.levels, Trajectories.reserved(*columns), start
+        )
+        self.measured = [*self.built_in.values(), *self.own.values()]
+
+        self.dtype, dt = DTYPES[self.precision], float(self.t[1])
+        vectors = operators.position_basis[1]
+        self.half = free_step(model, dt / 2, self.dtype)
+        self.tables = (
+            self.half,
+            free_step(model, dt, self.dtype),
+            Basis(as_table(vectors, self.dtype), as_table(vectors.T, self.dtype)),
+            *monitoring_tables(model, operators, dt, self.dtype),
+            model.spacing,
+        )
+        rows = pull_back(free_step(model, dt / 2), self.measured).swapaxes(0, 1)
+        rows, self.scales = normalised(rows.reshape(2, len(self.measured), -1), 2)
+        self.rows = as_table(rows, self.dtype)
+
+    def stream(self, indices: range) -> Iterator[Trajectories]:
+        """Yield the trajectories one by one, so that an ensemble need not fit in memory."""
+        with progress("trajectories", len(indices) * (len(self.t) - 1), "step") as advance:
+            for index in indices:
+                yield self._simulate(index, advance)
+
+    def _simulate(self, index: int, advance: Callable[[int], None]) -> Trajectories:
+        rng = random_stream(self.seed, self.model, index)
+        weights = np.einsum("nii->n", self.start).real
+        charge = int(rng.random() < weights[1])
+        start = self.start[charge] / weights[charge]
+        state = as_table(pack(start), self.dtype)
+        means = np.zeros((len(self.t), len(self.measured)), self.dtype)
+        accounts = Accounts(*(np.zeros(len(self.t)) for _ in Accounts._fields))
+        accounts.charge[0] = charge
+
+        last, kept = len(self.t) - 1, set(self.state_steps.tolist())
+        states, records, done = [start] if 0 in kept else [], [], 0
+        pauses = {*range(0, last, steps_per_call(self.model.levels)), *kept, last}
+        for stop in sorted(pauses - {0}):
+            records.append(self._advance(state, done, stop, rng, means, accounts))
+            if stop in kept:
+                states.append(unpack(push_forward(self.half, state)))
+            advance(stop - done)
+            done = stop
+
+        series = self.scales.T[:, accounts.charge.astype(int)]
+        series = np.multiply(series, means.T, order="C")
+        series[:, 0] = [np.vdot(operator[charge], start).real for operator in self.measured]
+        times, channels = map(np.concatenate, zip(*records, strict=True))
+        return Trajectories(
+            model=self.model,
+            values={name: values[None] for name, values in self._named(series, accounts).items()},
+            t=self.t,
+            indices=np.array([index]),
+            seed=self.seed,
+            precision=self.precision,
+            record={"trajectory": np.full(len(times), index), "t": times, "channel": channels},
+            state_steps=self.state_steps,
+            states=np.array(states, dtype=complex).reshape(1, len(states), *start.shape),
+        )
+
+    def _advance(
+        self,
+        state: Array,
+        done: int,
+        stop: int,
+        rng: np.random.Generator,
+        means: Array,
+        accounts: Accounts,
+    ) -> tuple[Array, Array]:
+        try:
+            record = advance_trajectory(
+                state, done, stop, *self.tables, rng, self.rows, means, accounts
+            )
+        except OverflowError:
+            raise ShuttleError(
+                f"A trajectory tunnelled over {MAX_JUMPS_PER_STEP} times in one step, at "
+                f"eta = {self.model.eta:g}. Lower eta or the tunnelling rates."
+            ) from None
+        booked = accounts.measurement[done : stop + 1].sum()
+        # A jump can magnify rounding until the state is no state, with nothing yet infinite.
+        if not (np.isfinite(means[stop].sum() + booked) and np.linalg.norm(state) < 1.001):
+            raise ShuttleError(
+                f"A trajectory lost its state to rounding in {self.precision} precision, at "
+                f"eta = {self.model.eta:g}. Use double precision, or lower eta."
+            )
+        return record
+
+    def _named(self, rows: Array, accounts: Accounts) -> dict[str, Array]:
+        """Name the series, and turn the accounts into the energy exchanged in each step."""
+        model, series = self.model, dict(zip(self.built_in, rows, strict=False))
+        phonons, dt = series["phonons"], self.t[1]
+        # The phonons that each half of A takes away, before and after part B.
+        lost = phonons[:-1] - accounts.phonons_before[1:] + accounts.phonons_after[1:] - phonons[1:]
+        stored = np.zeros_like(lost)
+        if model.kappa_load:  # the loss gives the mean phonon number that the ratchet saw
+            seen = model.n_damping + lost / (model.damping * dt)
+            stored = model.lift * ratchet_rate(model, seen) * dt
+        series |= {
+            "charge": accounts.charge,
+            "heat_hot": hot_flux(model, accounts.charge),
+            "heat_cold": cold_flux(model, phonons),
+            "power_semiclassical": series["force"] * series["p"],
+            "kick_work": accounts.kick_work,
+            "ledger_hot": hot_flux(model, accounts.charged_time),
+            "ledger_cold": np.append(0.0, model.spacing * lost - stored),
+            "ledger_measurement": accounts.measurement,
+            "ledger_jumps": accounts.jumps,
+            "ledger_field": accounts.field,
+            "ledger_load": np.append(0.0, stored),
+            "power_field": model.field * accounts.charge * series["p"],
+            "power_load": series.get("power_load", np.zeros_like(phonons)),
+        }
+        return series | dict(zip(self.own, rows[len(self.built_in) :], strict=True))

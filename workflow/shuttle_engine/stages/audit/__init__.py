@@ -1,0 +1,1 @@
+"""The rules of audit.smk, one module each."""

@@ -1,0 +1,1 @@
+"""The rules of extras.smk, one module each."""

@@ -1,0 +1,1 @@
+"""The rules of figures.smk, one module each."""

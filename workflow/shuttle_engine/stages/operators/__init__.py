@@ -1,0 +1,1 @@
+"""The rules of operators.smk, one module each."""

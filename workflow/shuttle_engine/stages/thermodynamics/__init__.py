@@ -1,0 +1,1 @@
+"""The rules of thermodynamics.smk, one module each."""

@@ -1,0 +1,1 @@
+"""The rules of unconditional.smk, one module each."""
