@@ -5,15 +5,15 @@ ARGS ?=
 
 BIN := .venv/bin
 READY := .venv/ready
-SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: all extras report resume setup test test-slurm lint bench
+.PHONY: all extras report resume setup test test-slurm test-page lint docs schema bench
 
 all extras: $(READY)
-	$(SNAKEMAKE) $@ $(ARGS)
+	@$(BIN)/shuttle-engine run $@ --cores $(CORES) $(ARGS)
 
 report: all
-	$(SNAKEMAKE) all --report results/report.html $(ARGS)
+	$(BIN)/shuttle-engine run all --report results/report.html $(ARGS)
 
 resume: $(READY)
 	$(BIN)/shuttle-engine resume --cores $(CORES) all $(ARGS)
@@ -21,12 +21,13 @@ resume: $(READY)
 setup: $(READY)
 
 $(READY): envs/requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else \
-	"Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --requirement envs/requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
-	touch $@
+	@if test -x $(BIN)/pip; then $(BIN)/python envs/check_platform.py; \
+	else $(PYTHON) envs/check_platform.py && $(PYTHON) -m venv .venv; fi
+	@echo "Installing the packages into .venv. That takes a minute or two."
+	@{ $(INSTALL) --requirement envs/requirements.txt && \
+	$(INSTALL) --no-deps --no-build-isolation --editable .; } >.venv/install.log 2>&1 || \
+	{ tail -n 20 .venv/install.log; echo "The install failed. Its log: .venv/install.log"; exit 1; }
+	@touch $@
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
@@ -34,12 +35,23 @@ test: $(READY)
 test-slurm: $(READY)
 	tests/with-slurm $(BIN)/pytest -m slurm
 
+test-page: $(READY)
+	$(INSTALL) --requirement envs/browser.txt --constraint envs/requirements.txt
+	$(BIN)/pytest -m browser
+
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakefmt --check Snakefile workflow/Snakefile workflow/rules
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakemake --lint
+
+docs: $(READY)
+	$(BIN)/mkdocs build --strict
+
+schema: $(READY)
+	$(BIN)/python -m shuttle_engine.pipeline.schema > workflow/schemas/config.schema.json
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -78,16 +78,16 @@ def with_steady_state(charge=None):
     return check
 
 
-def home(keys, gamma=None, part=lambda other: None):
-    """Where a piece of work is kept. A scenario leaves it to an earlier run that does the same."""
+def kept(path, keys, gamma=None, part=lambda other: None):
+    """The path of a piece of work. A scenario leaves it to an earlier run that does the same."""
 
     def depends_on(other):
         unknown = other.chooses_levels and "model" in keys
-        if unknown or (gamma is not None and float(gamma) not in other.gammas):
+        if unknown or not keys or (gamma is not None and float(gamma) not in other.gammas):
             return None
         return other.select(keys), part(other)
 
-    return this.home(depends_on)
+    return f"{this.home(depends_on)}/{path}"
 
 
 def tables(*names):
@@ -96,16 +96,19 @@ def tables(*names):
 
 def at_gammas(name, gammas=GAMMAS):
     return [
-        f"{home(BY_GAMMA[name], gamma) if name in BY_GAMMA else 'results'}"
-        f"/unconditional/gamma_{gamma}/{name}.parquet"
+        kept(f"unconditional/gamma_{gamma}/{name}.parquet", BY_GAMMA.get(name, ()), gamma)
         for gamma in gammas
     ]
 
 
 def stationary_batches(*names, gammas=GAMMAS, batches=settings.stationary.batches):
     return [
-        home(STATIONARY, gamma, lambda other: other.stationary.batch(batch))
-        + f"/trajectories/stationary/gamma_{gamma}/batch_{batch}/{name}.parquet"
+        kept(
+            f"trajectories/stationary/gamma_{gamma}/batch_{batch}/{name}.parquet",
+            STATIONARY,
+            gamma,
+            lambda other: other.stationary.batch(batch),
+        )
         for name in names
         for gamma in gammas
         for batch in batches
@@ -114,8 +117,11 @@ def stationary_batches(*names, gammas=GAMMAS, batches=settings.stationary.batche
 
 def transient_batches(name):
     return [
-        home(TRANSIENT, part=lambda other: other.transient.batch(batch))
-        + f"/trajectories/transient/batch_{batch}/{name}.parquet"
+        kept(
+            f"trajectories/transient/batch_{batch}/{name}.parquet",
+            TRANSIENT,
+            part=lambda other: other.transient.batch(batch),
+        )
         for batch in settings.transient.batches
     ]
 
@@ -149,12 +155,14 @@ def extras_on_page():
     """The extras that this run asks for, and those that are built and up to date."""
     wanted = this.host.was_asked_for(this.host.rule_name("extras"))
     pictures = [f"results/figures/{name}.png" for name in [*EXTRA_FIGURES, *SWEEP_FIGURES]]
-    scope = tables("claim_scope", "claim_pairs") * (ATLAS in settings.sweeps)
+    scope = tables("claim_scope") * (ATLAS in settings.sweeps)
     found = []
     for path in [*pictures, "results/figures/shuttling.gif", *scope]:
         real = this.host.path(path)
         if wanted or this.host.was_asked_for(real) or this.is_current(real):
             found.append(path)
+    if any(Path(path).stem in (ATLAS, "claim_scope") for path in found):
+        found = [*dict.fromkeys([*found, *tables("claim_scope", "claim_pairs", "sweep_atlas")])]
     return found
 
 

@@ -16,7 +16,7 @@ rule solve_sweep:
             "solve_sweep",
             more=lambda wildcards: settings.sweep(wildcards.sweep)
             | {"share": int(wildcards.share), "shares": settings.sweeps[wildcards.sweep].jobs},
-            modules=lambda wildcards: ("analysis.survey",) * (wildcards.sweep == ATLAS),
+            modules=lambda wildcards: jobs.sweep_modules(wildcards.sweep),
         ),
     shell:
         STAGE

@@ -28,7 +28,7 @@ EXTRA_FIGURES = {
     "battery": tables("battery"),
 }
 if ATLAS in settings.sweeps:
-    EXTRA_FIGURES[ATLAS] = tables(f"sweep_{ATLAS}", "claim_scope")
+    EXTRA_FIGURES = dict(atlas=tables("sweep_atlas", "claim_scope"), **EXTRA_FIGURES)
 FIGURES = PAPER_FIGURES | EXTRA_FIGURES
 SWEEP_FIGURES = [f"sweep_{name}" for name in settings.sweeps]
 REPORT_LABELS = {"name": "{figure}", "reading": this.name or "main"}

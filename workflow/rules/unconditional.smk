@@ -73,7 +73,9 @@ rule relax_fixed_charge:
     conda:
         ENVIRONMENT
     resources:
-        **needs(levels=settings.fixed_charge.levels, steps=40 * min(settings.fixed_charge.cycles, 20)),
+        **needs(
+            levels=settings.fixed_charge.levels, steps=40 * min(settings.fixed_charge.cycles, 20)
+        ),
     params:
         job=job("relax_fixed_charge", *BY_GAMMA["relaxation"]),
     shell:

@@ -14,12 +14,16 @@ def _plain(value: Any) -> Any:
     return value.item() if getattr(value, "ndim", None) == 0 else value
 
 
+def _is_finite(value: Any) -> bool:
+    return isinstance(value, Integral) or (isinstance(value, Real) and math.isfinite(value))
+
+
 def number(name: str, value: Any, low: float, high: float, kind: str = "it") -> float:
     """Return `value` as a float, if it lies between `low` and `high`."""
     value = _plain(value)
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < math.inf:
+    if isinstance(value, bool) or not _is_finite(value):
         raise ShuttleError(f"{name} is {value!r}, but it must be a finite number.")
-    if value < low or high < value:
+    if not low <= value <= high:
         shown = value if isinstance(value, Integral) else f"{float(value):.12g}"
         raise ShuttleError(
             f"{name} is {shown}, but {kind} must lie between {low:.12g} and {high:.12g}."

@@ -9,10 +9,10 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from shuttle_engine.analysis.statistics import ensemble_means
-from shuttle_engine.physics.truncation import TOLERANCE, TOP_TOLERANCE, extrapolate, relative
-from shuttle_engine.physics.thermodynamics import first_law_residual
-from shuttle_engine.physics.wells import Well, well_of
 from shuttle_engine.physics.parameters import MAX_LEVELS
+from shuttle_engine.physics.thermodynamics import first_law_residual
+from shuttle_engine.physics.truncation import TOLERANCE, TOP_TOLERANCE, extrapolate, relative
+from shuttle_engine.physics.wells import Well, well_of
 
 TIME_STEP_TOLERANCE = 5e-3  # half that of the cutoff: it is the cheaper error to remove
 ROUNDING_TOLERANCE = 1e-4  # a fiftieth of that
@@ -52,7 +52,9 @@ def cutoff_rows(cutoffs: pd.DataFrame, configured: int, well: Well) -> Iterator[
         for name in table.columns.drop(["gamma", "levels"]):
             values, limit = table[name].to_numpy(), np.nan
             if name != UNBOUNDED and len(table) > 1:
-                limit = extrapolate(sizes[-1], values[-1], sizes[-2], values[-2], well.cutoff_exponent)
+                limit = extrapolate(
+                    sizes[-1], values[-1], sizes[-2], values[-2], well.cutoff_exponent
+                )
             for levels, value in zip(sizes, values, strict=True):
                 judged = levels == configured and name != UNBOUNDED
                 error = relative(value - limit, limit)

@@ -38,4 +38,6 @@ class PhaseDensity:
     def to_frame(self) -> pd.DataFrame:
         width = 2 * self.half_width / BINS
         x, p = (self.low + (np.indices((BINS, BINS)).reshape(2, -1).T + 0.5) * width).T
-        return pd.DataFrame({"x": x, "p": p, "density": self.counts / (self.samples * width.prod())})
+        return pd.DataFrame(
+            {"x": x, "p": p, "density": self.counts / (self.samples * width.prod())}
+        )

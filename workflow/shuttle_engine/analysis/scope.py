@@ -43,7 +43,9 @@ def _where(atlas: pd.DataFrame, verdicts: pd.Series, axes: Sequence[str]) -> str
         if max(above, 1 - above) >= TELLING:
             low, high = (f"{each:.2g}" for each in values[own].quantile([0.1, 0.9]))
             ranges.append(f"{axis} {low}" + (f" to {high}" if high != low else ""))
-    return f"It {rarer} mostly at {', '.join(ranges)}." if ranges else "No one parameter decides it."
+    return (
+        f"It {rarer} mostly at {', '.join(ranges)}." if ranges else "No one parameter decides it."
+    )
 
 
 def claim_scope(atlas: pd.DataFrame, axes: Sequence[str], order: Iterable[str]) -> pd.DataFrame:

@@ -71,7 +71,7 @@ def judge_point(
 ) -> dict[str, Any]:
     """The verdict on each claim about the engine, and what was measured for it."""
     model = rung.steady.model
-    options = {"steps_per_cycle": steps_per_cycle, "tolerance": TRANSIENT_TOLERANCE}
+    options: dict[str, Any] = {"steps_per_cycle": steps_per_cycle, "tolerance": TRANSIENT_TOLERANCE}
     evolution = evolve(model, transient["cycles"], amplitude=transient["amplitude"], **options)
     cutoffs = [
         {"levels": each.model.levels, "quantity": name, "value": each[name]}

@@ -11,8 +11,9 @@ from shuttle_engine.figures.style import (
     gamma_colours,
     gamma_label,
     letter,
+    time_label,
+    well,
 )
-from shuttle_engine.physics.model import CYCLE
 
 
 def draw(
@@ -23,7 +24,7 @@ def draw(
 ) -> Figure:
     figure = Figure(figsize=(PAGE, 2.8))
     spectrum, fano, waits = axes = figure.subplots(1, 3, width_ratios=(1.25, 0.85, 1.1))
-    steady = steady_state.set_index("gamma")
+    steady, cycle = steady_state.set_index("gamma"), well(noise).cycle
     current = steady.current.abs().where(steady.fano.notna())
     for gamma, colour in gamma_colours(noise).items():
         rows = noise[noise.gamma == gamma]
@@ -31,7 +32,7 @@ def draw(
             rows.omega, rows.noise / current[gamma], color=colour, lw=0.9, label=gamma_label(gamma)
         )
         rows = waiting_times[waiting_times.gamma == gamma]
-        cycles, density, error = rows.wait / CYCLE, CYCLE * rows.density, CYCLE * rows.density_error
+        cycles, density, error = rows.wait / cycle, cycle * rows.density, cycle * rows.density_error
         waits.fill_between(cycles, density - error, density + error, color=colour, alpha=0.3, lw=0)
         waits.plot(cycles, density, color=colour, lw=0.8)
     spectrum.axhline(1, color=GREY, ls=":", lw=0.8, label="Poisson")
@@ -46,8 +47,8 @@ def draw(
         counting.gamma, counting.fano, errors, fmt="o", mfc="w", color=GREY, lw=0.8, label="counted"
     )
     fano.set(xlabel=GAMMA.removeprefix("Johnson noise "), ylabel="Fano factor")
-    waits.set(xlabel=r"wait $\omega\tau/\pi$ (cycles)", ylabel="density of waits (per cycle)")
-    waits.set(xlim=(0, waiting_times.wait.max() / CYCLE), ylim=(0, None))
+    waits.set(xlabel=time_label(noise, "wait"), ylabel="density of waits (per cycle)")
+    waits.set(xlim=(0, waiting_times.wait.max() / cycle), ylim=(0, None))
     letter(axes)
     figure.legend(loc="outside upper center", ncols=8, columnspacing=0.9, handlelength=1.4)
     return figure

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from shuttle_engine.figures.style import BLUE, COLUMN, GAMMA, GREY, RED, legend_above
+from shuttle_engine.figures.style import BLUE, COLUMN, GAMMA, GREY, RED, legend_above, well
 
 FLOOR = 1e-9
 
@@ -12,14 +12,15 @@ def draw(steady_state: pd.DataFrame, power: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(COLUMN, 3.2))
     ax = figure.subplots()
     energy, passive = (
-        values.clip(lower=FLOOR) for values in (2 * steady_state.phonons, steady_state.ergotropy)
+        values.clip(lower=FLOOR)
+        for values in (well(steady_state).spacing * steady_state.phonons, steady_state.ergotropy)
     )
     ax.errorbar(
         steady_state.gamma,
         energy,
         fmt="^:",
         color=GREY,
-        label=r"whole energy $2\hbar\omega\langle N\rangle$",
+        label="whole energy, above the ground state",
     )
     known, errors = power.ergotropy.clip(lower=FLOOR), power.ergotropy_error.fillna(0)
     ax.errorbar(

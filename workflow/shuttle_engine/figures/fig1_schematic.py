@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from shuttle_engine.figures.style import BLUE, COLUMN, GREY, RED, SKY, letter
+from shuttle_engine.figures.style import BLUE, COLUMN, GREY, RED, SKY, letter, well
 
 HOT, COLD = "#FBE3D2", "#DCEEF9"
 DRAIN, TOP = 5.0, 9.4  # where the drain and the tops of the leads are drawn
@@ -61,10 +61,17 @@ def _device(ax: Axes, wavefunctions: pd.DataFrame) -> None:
     _lead(ax, DRAIN, "drain (cold)", 0.03, COLD, BLUE)
     ax.plot([-1.5, DRAIN + 1.5], 2 * [TOP + 2.2], ":", color=GREY, lw=0.8)
     ax.text(DRAIN / 2, TOP + 2.45, r"chemical potential $\mu$", ha="center", fontsize=8)
-    x = np.linspace(0, np.sqrt(2 * TOP), 100)
-    ax.plot([0.05, *np.maximum(x, 0.05)], [TOP, *x**2 / 2], "k--", lw=1)
-    for m, level in wavefunctions[wavefunctions.x <= DRAIN].groupby("m"):
-        energy = 2 * m + 1.5
+    # The lowest levels fill the gap between the leads, and x = 0 is at the wall if there is one.
+    shape = well(wavefunctions)
+    rise = TOP / (shape.energy(wavefunctions.m.max()) + 0.95 * shape.spacing)
+    reach = np.sqrt(2 * TOP / rise)
+    origin, stretch = (0.0, 1.0) if shape.has_wall else (DRAIN / 2, 0.45 * DRAIN / reach)
+    x = np.linspace(max(shape.wall, -reach), reach, 100)
+    outline = np.maximum(origin + stretch * x, 0.05), rise * shape.potential(x)
+    ax.plot([outline[0][0], *outline[0]], [TOP, *outline[1]], "k--", lw=1)
+    drawn = wavefunctions.assign(x=origin + stretch * wavefunctions.x)
+    for m, level in drawn[drawn.x.between(0, DRAIN)].groupby("m"):
+        energy = rise * shape.energy(m)
         ax.fill_between(level.x, energy, energy + level.psi, fc=SKY, ec=BLUE, lw=0.6, alpha=0.7)
         ax.text(DRAIN - 0.1, energy + 0.25, rf"$\psi_{m}$", ha="right", color=BLUE, fontsize=8)
     middle, height = DRAIN / 2, TOP + 0.1
@@ -76,7 +83,7 @@ def _device(ax: Axes, wavefunctions: pd.DataFrame) -> None:
     ax.text(3.9, height + 1.0, r"$\Gamma_d F_d^2$", ha="center", fontsize=8)
     _arrow(ax, (0, 0), (DRAIN, 0), head="-")
     ax.plot([middle, middle], [0, -0.2], "k", lw=0.8)
-    for place, name in ((0, "$x=0$"), (middle, "$x_0$")):
+    for place, name in {middle: "$x_0$", origin: "$x=0$"}.items():
         ax.text(place, -0.3, name, ha="center", va="top")
     along = np.linspace(0, 1, 60)
     ax.plot(

@@ -6,8 +6,20 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from shuttle_engine.figures.style import BLUE, GREEN, PAGE, POWER, RED, TIME, X, gamma_label, letter
-from shuttle_engine.physics.model import CYCLE
+from shuttle_engine.figures.style import (
+    BLUE,
+    GREEN,
+    PAGE,
+    POWER,
+    RED,
+    X,
+    gamma_label,
+    in_cycles,
+    letter,
+    time_label,
+    well,
+)
+from shuttle_engine.physics.thermodynamics import external_power
 
 CLOUD, PALE = "#B79BD6", "#E4D9F0"
 PANELS = {
@@ -18,11 +30,14 @@ PANELS = {
 
 
 def _flux(ax: Axes, evolution: pd.DataFrame, suffix: str) -> None:
-    cycles = evolution.t / CYCLE
-    baths = evolution[f"heat_hot{suffix}"] - evolution.heat_cold
+    cycles = in_cycles(evolution)
+    baths = evolution[f"heat_hot{suffix}"] - evolution.heat_cold + external_power(evolution)
+    label = r"$\dot Q_\mathrm{H}-\dot Q_\mathrm{C}$"
+    if np.any(external_power(evolution)):
+        label += r"$\,+\,\mathcal{P}_\mathrm{field}-\mathcal{P}_\mathrm{load}$"
     total = baths + evolution[f"control{suffix}"]
     ax.plot(cycles, evolution.energy_rate, color=BLUE, lw=0.8, label=r"$dE/dt$")
-    ax.plot(cycles, baths, ":", color=RED, label=r"$\dot Q_\mathrm{H}-\dot Q_\mathrm{C}$")
+    ax.plot(cycles, baths, ":", color=RED, label=label)
     ax.fill_between(
         cycles, baths, total, color=GREEN, alpha=0.55, lw=0, label=r"$\dot E_\mathrm{control}$"
     )
@@ -34,7 +49,9 @@ def _zoom(ax: Axes, evolution: pd.DataFrame) -> None:
     ax.text(0.97, 0.93, "exact", transform=ax.transAxes, ha="right", va="top")
     low, high = ax.get_ylim()
     inset = ax.inset_axes((0.45, 0.56, 0.4, 0.39))
-    _flux(inset, evolution[evolution.t >= end - max(3 * CYCLE, end / 10) - 1e-9], "")
+    _flux(
+        inset, evolution[evolution.t >= end - max(3 * well(evolution).cycle, end / 10) - 1e-9], ""
+    )
     inset.margins(x=0)
     inset.tick_params(labelsize=7, pad=1.5)
     inset.locator_params(nbins=3)
@@ -43,15 +60,23 @@ def _zoom(ax: Axes, evolution: pd.DataFrame) -> None:
     ax.set_ylim(low, max(high, low + (late - low) / 0.42))
 
 
+def _each(sample: pd.DataFrame) -> list[dict[str, np.ndarray]]:
+    """The trajectories as plain arrays. Hundreds of frames would each copy the provenance."""
+    starts = np.flatnonzero(np.diff(sample.trajectory)) + 1
+    columns = [np.split(sample[name].to_numpy(), starts) for name in sample]
+    return [dict(zip(sample, run, strict=True)) for run in zip(*columns, strict=True)]
+
+
 def draw(evolution: pd.DataFrame, transient_sample: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(PAGE, 6.6))
     grid = figure.add_gridspec(4, 2, height_ratios=(1, 0.7, 1, 1.35))
     axes = [figure.add_subplot(grid[row, :]) for row in range(3)]
     axes += [figure.add_subplot(grid[3, column]) for column in range(2)]
-    cycles = evolution.t / CYCLE
-    runs = [run for _, run in transient_sample.groupby("trajectory")]
+    cycles, cycle = in_cycles(evolution), well(evolution).cycle
+    runs = _each(transient_sample)
+    median = transient_sample.attrs["parameters"].get("median", 0)
     for ax, (name, label) in zip(axes, PANELS.items(), strict=False):
-        lines = [np.column_stack([run.t / CYCLE, run[name]]) for run in runs]
+        lines = [np.column_stack([run["t"] / cycle, run[name]]) for run in runs]
         # The charge's lines cross the whole panel, and would add up to a solid block.
         width = min(0.3, 2 / len(runs)) if name == "charge" else 0.3
         colour = PALE if name == "charge" and len(runs) > 10 else CLOUD
@@ -60,7 +85,7 @@ def draw(evolution: pd.DataFrame, transient_sample: pd.DataFrame) -> Figure:
         ax.add_collection(cloud)
         many = f"{len(runs)} trajectories" if len(runs) > 1 else "1 trajectory"
         ax.plot([], [], color=CLOUD, label=many)
-        ax.plot(*lines[0].T, "k", ls=(0, (4, 1.5)), lw=0.7, label="the first of them")
+        ax.plot(*lines[median].T, "k", ls=(0, (4, 1.5)), lw=0.7, label="the median in phonons")
         ax.plot(cycles, evolution[name], color=BLUE, lw=1.4, label="master equation")
         ax.set_ylabel(label)
         ax.tick_params(labelbottom=name == "phonons")
@@ -75,7 +100,7 @@ def draw(evolution: pd.DataFrame, transient_sample: pd.DataFrame) -> Figure:
     for ax in axes:
         ax.set_xlim(0, cycles.iat[-1])
     for ax in axes[2:]:
-        ax.set_xlabel(TIME)
+        ax.set_xlabel(time_label(evolution))
     letter(axes)
     gamma = evolution.attrs["parameters"]["transient"]["gamma"]
     axes[0].set_title(gamma_label(gamma), loc="right")

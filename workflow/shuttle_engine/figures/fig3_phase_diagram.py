@@ -1,10 +1,10 @@
-"""Figure 3: the unconditional spiral, and a late stretch of one trajectory."""
+"""Figure 3: the unconditional spiral, and a late stretch of the median trajectory."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from scipy.interpolate import CubicSpline
 
+from shuttle_engine.figures.ensembles import backdrop
 from shuttle_engine.figures.style import (
     BLUE,
     COLUMN,
@@ -14,25 +14,37 @@ from shuttle_engine.figures.style import (
     X,
     at_least,
     gamma_label,
-    legend_above,
+    in_cycles,
 )
-from shuttle_engine.physics.model import CYCLE
 
 
-def draw(evolution: pd.DataFrame, late_orbit: pd.DataFrame, steady_state: pd.DataFrame) -> Figure:
-    figure = Figure(figsize=(COLUMN, 3.5))
-    ax = figure.subplots()
-    start, end = late_orbit.t.iloc[[0, -1]] / CYCLE
-    label = f"master equation, cycles 0 to {evolution.t.iat[-1] / CYCLE:.0f}"
-    # A spline through the samples draws the turns of the spiral round.
-    spiral = CubicSpline(evolution.t, evolution[["x", "p"]])
-    fine = np.linspace(0, evolution.t.iat[-1], 4 * len(evolution))
-    ax.plot(*spiral(fine).T, color=BLUE, lw=0.7, label=label)
-    label = f"one trajectory, cycles {start:.0f} to {end:.0f}"
-    ax.plot(late_orbit.x, late_orbit.p, ".", color=RED, ms=2.5, mew=0, label=label, rasterized=True)
+def _rounded(points: np.ndarray) -> np.ndarray:
+    """Four times the points, on cubics through them, so that the spiral's turns are round."""
+    for _ in range(2 * (len(points) > 3)):
+        padded = np.vstack([2 * points[0] - points[1], points, 2 * points[-1] - points[-2]])
+        middles = (9 * (padded[1:-2] + padded[2:-1]) - padded[:-3] - padded[3:]) / 16
+        points = np.insert(points, np.arange(1, len(points)), middles, axis=0)
+    return points
+
+
+def draw(
+    evolution: pd.DataFrame,
+    late_orbit_median: pd.DataFrame,
+    late_orbit_density: pd.DataFrame,
+    steady_state: pd.DataFrame,
+) -> Figure:
+    figure = Figure(figsize=(COLUMN, 3.7))
+    ax, orbit = figure.subplots(), late_orbit_median
+    shading = backdrop(ax, late_orbit_density, RED)
+    start, end = in_cycles(orbit).iloc[[0, -1]]
+    label = f"median trajectory, cycles {start:.0f} to {end:.0f}"
+    ax.plot(orbit.x, orbit.p, color=RED, lw=0.35, label=label)
+    label = f"master equation, cycles 0 to {in_cycles(evolution).iat[-1]:.0f}"
+    ax.plot(*_rounded(evolution[["x", "p"]].to_numpy()).T, color=BLUE, lw=0.7, label=label)
     label = f"steady state, {gamma_label(steady_state.gamma.iat[0])}"
     ax.plot(steady_state.x, steady_state.p, **STEADY_MARK, label=label)
     ax.set(xlabel=X, ylabel=V)
+    ax.autoscale()
     at_least(ax)
-    legend_above(figure, ax, 1)
+    figure.legend(handles=[shading, *ax.lines], loc="outside upper center")
     return figure

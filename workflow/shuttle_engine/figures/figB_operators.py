@@ -26,7 +26,9 @@ def draw(operators: pd.DataFrame) -> Figure:
         ax.yaxis.set_major_locator(MultipleLocator(5))
     position, momentum = axes[1]
     position.plot(np.diagonal(x), "o", color=BLUE)
-    position.set(xlabel="level $m$", ylabel=f"$X_{{mm}}$ {LENGTH}", ylim=(0, None))
+    position.set(
+        xlabel="level $m$", ylabel=f"$X_{{mm}}$ {LENGTH}", ylim=(0, None) if x[0, 0] else (-1, 1)
+    )
     diagonals = {1: ("^", RED, "$n=m+1$"), 0: ("o", "k", "$n=m$"), -1: ("v", BLUE, "$n=m-1$")}
     for offset, (marker, colour, label) in diagonals.items():
         values = np.diagonal(p, offset)

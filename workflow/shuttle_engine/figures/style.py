@@ -14,6 +14,8 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from shuttle_engine.physics.wells import Well, well_of
+
 COLUMN, PAGE = 3.4, 7.0  # widths, in inches
 
 # The colour-blind safe palette of Okabe and Ito.
@@ -27,7 +29,7 @@ POWER = r"$(\hbar\omega^2)$"
 X = rf"$\langle x\rangle$ {LENGTH}"
 P = rf"$\langle p\rangle$ {MOMENTUM}"
 V = r"$v=\langle p\rangle/M$ $(\sqrt{\hbar\omega/M})$"
-TIME = r"time $\omega t/\pi$ (cycles)"
+TIME = "time (cycles)"
 GAMMA = r"Johnson noise $\gamma$ $(M\omega^2/\hbar)$"
 FREQUENCY = r"frequency $\tilde\omega/\omega$"
 
@@ -44,6 +46,21 @@ STEADY_MARK: dict[str, Any] = {
 def house_style() -> AbstractContextManager[Any]:
     """Our style sheet, on Matplotlib's defaults and not on the user's."""
     return matplotlib.style.context(["default", Path(__file__).with_name("paper.mplstyle")])
+
+
+def well(table: pd.DataFrame) -> Well:
+    """The well that a table was computed for."""
+    return well_of(table.attrs.get("parameters", {}))
+
+
+def in_cycles(table: pd.DataFrame) -> pd.Series:
+    """A table's times, in cycles of its well."""
+    return table.t / well(table).cycle
+
+
+def time_label(table: pd.DataFrame, name: str = "time") -> str:
+    turns = f"{well(table).cycle / math.pi:g}"
+    return rf"{name} (cycles of ${turns if turns != '1' else ''}\pi/\omega$)"
 
 
 def gamma_colours(table: pd.DataFrame) -> dict[float, Any]:

@@ -1,4 +1,4 @@
-"""A sweep: a line plot for one axis, a heat map for two, with unconverged points crossed out."""
+"""A sweep: a line plot for one axis, a heat map for two, and a scatter plot for a sample."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -31,6 +31,18 @@ LABELS = {
     "temperature_source": f"$T_s$ {_HEAT}",
     "temperature_drain": f"$T_d$ {_HEAT}",
     "level_height": r"level above $\mu$ $(\hbar\omega)$",
+    "well": "well",
+    "field": r"field $d$ $(\sqrt{\hbar M\omega^3})$",
+    "kappa_load": r"load $\kappa_L/\omega$",
+    "lift": r"lift $w$ $(\hbar\omega)$",
+    "power_field": rf"$\mathcal{{P}}_\mathrm{{field}}$ {POWER}",
+    "power_load": rf"$\mathcal{{P}}_\mathrm{{load}}$ {POWER}",
+    "power_load_noise": r"noise of $\mathcal{P}_\mathrm{load}$ $(\hbar^2\omega^3)$",
+    "efficiency": "efficiency (Carnot's bound is 1)",
+    "entropy_production": r"entropy production $(k_B\omega)$",
+    "uncertainty_load": "uncertainty product of the load",
+    "uncertainty_current": "uncertainty product of the current",
+    "third_cumulant": r"third cumulant $(\omega)$",
     "x": X,
     "charge": r"charge $\langle n\rangle$",
     "phonons": r"phonons $\langle N\rangle$",
@@ -51,6 +63,14 @@ MOST_TICKS = 6
 CROSS: dict[str, Any] = {"marker": "x", "ls": "", "color": RED, "ms": 7, "mew": 1.2, "zorder": 4}
 
 
+def varied(table: pd.DataFrame) -> dict[str, str]:
+    """The keys that a sweep varies, each with the scale that it was sampled on."""
+    parameters = table.attrs["parameters"]
+    if "ranges" in parameters:
+        return {name: span["scale"] for name, span in parameters["ranges"]}
+    return {name: "linear" for name, _ in parameters["axes"]}
+
+
 def _spans_decades(values: pd.Series, factor: float) -> bool:
     return bool(values.min() > 0 and values.max() > factor * values.min())
 
@@ -66,15 +86,38 @@ def _line(ax: Axes, table: pd.DataFrame, axis: str, name: str) -> None:
         lw=0.8,
         ms=3 if len(table) < 50 else 0,
     )
-    doubtful = table[~table.converged]
+    doubtful = table[~table.sound]
     ax.plot(doubtful[axis], doubtful[name], **CROSS)
     # A point with no value at all is marked on the axis.
     failed = doubtful[axis][doubtful[name].isna()]
     on_axis = ax.get_xaxis_transform()
     ax.plot(failed, 0 * failed, transform=on_axis, clip_on=False, in_layout=False, **CROSS)
-    even = np.allclose(np.diff(table[axis], 2), 0)
-    scale = "log" if _spans_decades(table[axis], 30) and not even else "linear"
-    ax.set(xlabel=LABELS[axis], ylabel=LABELS[name], xscale=scale)
+    ax.set(xlabel=LABELS[axis], ylabel=LABELS[name])
+    if axis != "well" and _spans_decades(table[axis], 30):
+        ax.set_xscale("linear" if np.allclose(np.diff(table[axis], 2), 0) else "log")
+
+
+def _scatter(figure: Figure, ax: Axes, table: pd.DataFrame, name: str) -> None:
+    """A quantity against the sampled key that it follows best, coloured by the next best."""
+    scales, ranks = varied(table), table[[*varied(table), name]].rank()
+    following = ranks.corr()[name].drop(name).abs().fillna(0)
+    across, *others = following.sort_values(ascending=False, kind="stable").index
+    if others:
+        norm = LogNorm() if scales[others[0]] == "log" else Normalize()
+        norm.autoscale(table[others[0]])
+        dots = ax.scatter(
+            table[across], table[name], 9, table[others[0]], cmap="cividis", norm=norm
+        )
+        figure.colorbar(dots, ax=ax, location="top", label=LABELS[others[0]], aspect=16, pad=0.02)
+    else:
+        ax.scatter(table[across], table[name], 9, BLUE)
+    ax.plot(table[across][~table.sound], table[name][~table.sound], "x", color=RED, ms=4)
+    ax.set(xlabel=LABELS[across], ylabel=LABELS[name], xscale=scales[across])
+    ax.set_yscale("log" if _spans_decades(table[name], 30) else "linear")
+
+
+def _tick(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:.3g}"
 
 
 def _heat_map(
@@ -82,9 +125,7 @@ def _heat_map(
 ) -> None:
     """One equal cell a point, however the values along an axis are spaced."""
     across, up = axes
-    values, converged = (
-        table.pivot(index=up, columns=across, values=v) for v in (name, "converged")
-    )
+    values, converged = (table.pivot(index=up, columns=across, values=v) for v in (name, "sound"))
     norm = LogNorm() if _spans_decades(table[name], 10) else Normalize()
     image = ax.imshow(
         values, origin="lower", aspect="auto", cmap="cividis", norm=norm, interpolation="nearest"
@@ -100,24 +141,36 @@ def _heat_map(
     ax.plot(columns, rows, "x", color=RED, ms=size, mew=1, path_effects=outline)
     for axis, points in ((ax.xaxis, values.columns), (ax.yaxis, values.index)):
         places = range(0, len(points), -(-len(points) // MOST_TICKS))
-        axis.set_ticks(places, [f"{points[place]:.3g}" for place in places])
+        axis.set_ticks(places, [_tick(points[place]) for place in places])
     ax.set(xlabel=LABELS[across], ylabel=LABELS[up])
     ax.tick_params(direction="out", top=False, right=False)
 
 
 def draw(table: pd.DataFrame, quantities: Sequence[str]) -> Figure:
-    axes = [name for name, _ in table.attrs["parameters"]["axes"]]
+    axes, sampled = list(varied(table)), "ranges" in table.attrs["parameters"]
+    table = table.replace([np.inf, -np.inf], np.nan)
+    table["sound"] = table.converged & table.get("settled", True)
     figure, panels = panel_grid(len(quantities), 3, 2.0 if len(axes) == 1 else 2.6)
     for ax, name in zip(panels, quantities, strict=True):
-        if len(axes) == 1:
+        if table[name].isna().all():
+            note = f"{LABELS[name]}:\ninfinite or undefined"
+            ax.text(0.5, 0.5, note, transform=ax.transAxes, ha="center", va="center", fontsize=8)
+            ax.set(xticks=[], yticks=[])
+        elif sampled:
+            _scatter(figure, ax, table, name)
+        elif len(axes) == 1:
             _line(ax, table, axes[0], name)
         else:
             _heat_map(figure, ax, table, axes, name)
     letter(panels)
+    levels = " to ".join(map(str, sorted({table.levels.min(), table.levels.max()})))
     held = [rf"$\gamma={table.gamma.iat[0]:g}$"] * ("gamma" not in axes)
-    held += [f"{table.levels.iat[0]} levels"] * ("levels" not in axes)
+    held += [f"{levels} levels"] * ("levels" not in axes)
     notes = [Line2D([], [], ls="", label=", ".join(held))]
-    if not table.converged.all():
-        notes.append(Line2D([], [], ls="", marker="x", color=RED, label="not converged"))
+    faults = [
+        f"not {mark}" for mark in ("converged", "settled") if not np.all(table.get(mark, True))
+    ]
+    if faults:
+        notes.append(Line2D([], [], ls="", marker="x", color=RED, label=" or ".join(faults)))
     figure.legend(handles=notes, loc="outside lower center", ncols=2)
     return figure

@@ -1,10 +1,10 @@
-"""Wigner functions on the half-line, each above its marginal and the position density."""
+"""Wigner functions, each above its marginal and the position density."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from shuttle_engine.figures.style import BLUE, LENGTH, MOMENTUM, PAGE, gamma_label, letter
+from shuttle_engine.figures.style import BLUE, LENGTH, MOMENTUM, PAGE, gamma_label, letter, well
 
 TITLES = {"uncharged": "steady, $n=0$", "charged": "steady, $n=1$", "conditional": "conditional"}
 
@@ -13,10 +13,12 @@ def draw(wigner: pd.DataFrame, position_density: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(PAGE, 4.5))
     axes = figure.subplots(2, 3, sharex=True, sharey="row", height_ratios=(2.1, 1))
     peaks = position_density.groupby("state").density.transform("max")
-    reach = position_density.x[position_density.density > 0.005 * peaks].max()
+    reach = position_density.x[position_density.density > 0.005 * peaks].abs().max()
     for (top, bottom), (state, title) in zip(axes.T, TITLES.items(), strict=True):
         rows = wigner[
-            (wigner.state == state) & (wigner.x <= reach + 0.2) & (wigner.p.abs() <= reach + 0.2)
+            (wigner.state == state)
+            & (wigner.x.abs() <= reach + 0.2)
+            & (wigner.p.abs() <= reach + 0.2)
         ]
         grid = rows.pivot(index="p", columns="x", values="wigner")
         limit = max(np.abs(grid.to_numpy()).max(), 1e-6)
@@ -30,7 +32,7 @@ def draw(wigner: pd.DataFrame, position_density: pd.DataFrame) -> Figure:
         line = position_density[position_density.state == state]
         bottom.plot(line.x, line.density, color=BLUE, label=r"$\langle x|\rho|x\rangle$")
         bottom.plot(line.x, line.marginal, "k.", ms=2.5, markevery=4, label=r"$\int W\,dp$")
-        bottom.set(xlabel=f"$x$ {LENGTH}", xlim=(0, reach))
+        bottom.set(xlabel=f"$x$ {LENGTH}", xlim=(max(well(wigner).wall, -reach), reach))
     axes[0, 0].set(ylabel=f"$p$ {MOMENTUM}", ylim=(-reach, reach))
     axes[1, 0].set(ylabel=r"density $(\sqrt{M\omega/\hbar})$", ylim=(0, None))
     letter(axes.flat)

@@ -9,9 +9,7 @@ TOP_TOLERANCE = 1e-3  # a thermal tail this heavy in the top tenth costs 1% of t
 SMALLEST_SCALE = 1e-3  # a quantity that vanishes is compared with this instead of itself
 
 
-def extrapolate(
-    levels: Any, value: Any, other_levels: Any, other_value: Any, exponent: Any
-) -> Any:
+def extrapolate(levels: Any, value: Any, other_levels: Any, other_value: Any, exponent: Any) -> Any:
     """The limit of a quantity whose error falls as levels^(-exponent), from two cutoffs."""
     weight, other_weight = levels**exponent, other_levels**exponent
     return (weight * value - other_weight * other_value) / (weight - other_weight)

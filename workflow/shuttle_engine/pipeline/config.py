@@ -142,7 +142,7 @@ class Config(Section):
 
     @cached_property
     def _own_record(self) -> dict[str, Any]:
-        record = self.model_dump(exclude_none=True) | {"scenarios": {}}
+        record: dict[str, Any] = self.model_dump(exclude_none=True) | {"scenarios": {}}
         for occupation, temperature in TEMPERATURES.items():
             if temperature not in record["model"]:
                 record["model"][occupation] = getattr(self.engine, occupation)
@@ -174,7 +174,10 @@ class Config(Section):
         model = self._own_record["model"] | {"gamma": self.transient.gamma}
         parameters: dict[str, Any] = {"model": sweep.base(model)}
         if sweep.samples:
-            parameters |= {"samples": sweep.samples, "ranges": list(map(list, sweep.ranges.items()))}
+            parameters |= {
+                "samples": sweep.samples,
+                "ranges": list(map(list, sweep.ranges.items())),
+            }
             keys += ["seed"]
         else:
             parameters["axes"] = list(map(list, sweep.axes.items()))

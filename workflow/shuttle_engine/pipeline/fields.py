@@ -125,6 +125,8 @@ class Section(BaseModel):
     @classmethod
     def is_stranger(cls, key: str) -> bool:
         """Whether a key is neither ours, nor a slip for one of ours."""
-        nested = (getattr(each.annotation, "model_fields", ()) for each in cls.model_fields.values())
+        nested = (
+            getattr(each.annotation, "model_fields", ()) for each in cls.model_fields.values()
+        )
         misplaced = any(key in names for names in nested)
         return not (misplaced or get_close_matches(key.lower(), list(cls.model_fields), cutoff=0.8))

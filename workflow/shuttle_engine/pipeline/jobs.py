@@ -43,6 +43,11 @@ def entries(stage: str, modules: Iterable[str] = ()) -> list[str]:
     return [f"{PACKAGE.name}.{name}" for name in ("stages.__main__", stage_module(stage), *modules)]
 
 
+def sweep_modules(name: str) -> tuple[str, ...]:
+    """Only the sweep named atlas is judged, so only it depends on the analysis."""
+    return ("analysis.survey",) if name == "atlas" else ()
+
+
 def describe(stage: str, parameters: dict[str, Any], modules: tuple[str, ...] = ()) -> str:
     """Canonical JSON of the stage, its parameters, its code and its packages, with their stamp."""
     code, versions = fingerprint(*entries(stage, modules))

@@ -9,7 +9,9 @@ from shuttle_engine.pipeline.reading import is_empty
 
 Layer: TypeAlias = tuple[str, Mapping[str, Any]]  # where the keys came from, and the keys
 
-_OTHER_FORMS = {name: [other] for pair in TEMPERATURES.items() for name, other in (pair, pair[::-1])}
+_OTHER_FORMS = {
+    name: [other] for pair in TEMPERATURES.items() for name, other in (pair, pair[::-1])
+}
 _OTHER_FORMS |= {"rate": ["rate_source", "rate_drain"]}
 _OTHER_FORMS |= {"rate_source": ["rate"], "rate_drain": ["rate"]}
 

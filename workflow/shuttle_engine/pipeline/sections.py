@@ -29,7 +29,9 @@ Cycles = Annotated[int, count(1, 10**6)]
 Count = Annotated[int, count(1, 10**7)]
 Levels = Annotated[int, count(4, MAX_LEVELS)]
 Gammas = Annotated[list[float], BeforeValidator(several(_rate, MAX_GAMMAS), list[float] | float)]
-Formats = Annotated[list[str], BeforeValidator(several(choice("pdf", "png", "svg"), 3), list[str] | str)]
+Formats = Annotated[
+    list[str], BeforeValidator(several(choice("pdf", "png", "svg"), 3), list[str] | str)
+]
 Given = Annotated[float | None, BeforeValidator(real())]
 
 

@@ -1,4 +1,4 @@
-"""What was submitted to a cluster. A node reads the Snakefile again, and must not see later edits."""
+"""What was submitted to a cluster. A node reads the Snakefile again, and must not see edits."""
 
 import hashlib
 import json

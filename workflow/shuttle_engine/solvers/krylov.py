@@ -22,9 +22,9 @@ class SearchSpace:
     def __init__(self, size: int, dtype: type) -> None:
         room = SPACE_BYTES / (2 * size * np.dtype(dtype).itemsize)
         self.capacity = int(np.clip(room, 50, LARGEST_SPACE))
-        self.directions = np.empty((self.capacity, size), dtype)  # untouched rows cost no memory
-        self.images = np.empty((self.capacity, size), dtype)
-        self.triangle = np.zeros((self.capacity, self.capacity), dtype)
+        self.directions: Array = np.empty((self.capacity, size), dtype)  # unused rows are free
+        self.images: Array = np.empty((self.capacity, size), dtype)
+        self.triangle: Array = np.zeros((self.capacity, self.capacity), dtype)
         self.used = 0
 
     def clear(self) -> None:

@@ -46,12 +46,18 @@ class SplitSteps:
         observables: Iterable[Array],
         dtype: type = np.float64,
     ) -> None:
-        model, dt, vectors = generator.model, interval / substeps, generator.operators.position_basis[1]
+        model, dt, vectors = (
+            generator.model,
+            interval / substeps,
+            generator.operators.position_basis[1],
+        )
         self.substeps, self.dtype = substeps, dtype
         self.half, self.full = free_step(model, dt / 2, dtype), free_step(model, dt, dtype)
         self.basis = Basis(as_table(vectors, dtype), as_table(vectors.T, dtype))
         factors = charge_step(generator.part_b, dt)
-        self.propagator = as_table(np.array([factors.real, factors.imag][: 1 + bool(model.field)]), dtype)
+        self.propagator = as_table(
+            np.array([factors.real, factors.imag][: 1 + bool(model.field)]), dtype
+        )
         measured = [generator.select(observable) for observable in observables]
         self.at_start = np.array([pack(observable).ravel() for observable in measured])
         rows, self.scales = normalised(pull_back(self.half, measured).reshape(len(measured), -1), 1)
@@ -59,7 +65,8 @@ class SplitSteps:
 
     def __call__(self, packed: Array, samples: int) -> tuple[Array, Array]:
         """The means at the start and after each sample, and the last packed state."""
-        state, means = as_table(packed, self.dtype), np.empty((samples, len(self.rows)), self.dtype)
+        state = as_table(packed, self.dtype)
+        means = np.empty((samples, len(self.rows)), state.dtype)
         stride = max(1, steps_per_call(state.shape[-1]) // (2 * self.substeps))
         shared = (self.full, self.basis, self.propagator, self.substeps, self.rows)
         with progress("master equation", samples * self.substeps, "step") as advance:
@@ -74,7 +81,7 @@ class SplitSteps:
 def split_steps(
     generator: Generator, blocks: Array, t: Array, substeps: int, observables: Iterable[Array]
 ) -> tuple[Array, Array]:
-    """The means of `SplitSteps` at the times `t`, shape (times, observables), and the last state."""
+    """The means at the times `t`, shape (times, observables), and the last state."""
     steps = SplitSteps(generator, t[1], substeps, observables)
     means, last = steps(pack(generator.select(blocks)), len(t) - 1)
     return means, generator.embed(unpack(last))
@@ -186,5 +193,7 @@ def evolve(
         )
     series = np.ascontiguousarray(best.T)
     means = dict(zip(built_in, series, strict=False))
-    means |= heat_fluxes(generator.model, means) | dict(zip(own, series[len(built_in) :], strict=True))
+    means |= heat_fluxes(generator.model, means) | dict(
+        zip(own, series[len(built_in) :], strict=True)
+    )
     return Evolution(model, means, t, state, error, start.coherent)

@@ -68,7 +68,9 @@ def no_jump_inverse(generator: Generator, shift: complex) -> Map:
     """Solve Gρ + ρG† - shift ρ = r in each block, with G = -iH - ΣJ†J/2."""
     jumps = _jumps(generator)
     forms = []
-    for block, energy in enumerate(generator.select(hamiltonian(generator.model, generator.operators))):
+    for block, energy in enumerate(
+        generator.select(hamiltonian(generator.model, generator.operators))
+    ):
         loss = sum(jump.matrix.T @ jump.matrix for jump in jumps if jump.before == block)
         # G is far from normal: its eigenvectors are useless, and its Schur form is stable.
         triangle, vectors = schur(-1j * energy - loss / 2, output="complex")

@@ -9,9 +9,9 @@ import numpy as np
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.errors import ShuttleError
-from shuttle_engine.physics.thermodynamics import LEDGER
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import CHANNELS
+from shuttle_engine.physics.thermodynamics import LEDGER
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -119,7 +119,8 @@ class Evolution(Result[Array]):
 
     def __repr__(self) -> str:
         return self._describe(
-            f"{self.t[-1] / self.model.cycle:g} cycles, {len(self.t)} times, error below {self.error:.1e}"
+            f"{self.t[-1] / self.model.cycle:g} cycles, {len(self.t)} times, "
+            f"error below {self.error:.1e}"
         )
 
 
@@ -157,7 +158,7 @@ class Trajectories(Result[Array]):
 
     @property
     def ledger(self) -> "DataFrame":
-        """Each trajectory's change in energy: hot - cold + measurement + jumps + field - load + residual."""
+        """Energies: change = hot - cold + measurement + jumps + field - load + residual."""
         totals = {name.removeprefix("ledger_"): self[name].sum(axis=1) for name in LEDGER}
         change = self.model.spacing * (self["phonons"][:, -1] - self["phonons"][:, 0])
         booked = sum(sign * self[name].sum(axis=1) for name, sign in LEDGER.items())

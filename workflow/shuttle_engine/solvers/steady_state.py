@@ -135,7 +135,9 @@ def steady_state(
         state, residual, count = generator.embed(blocks), resolvent.residual, resolvent.iterations
 
         means = {name: np.array(expectation(op, state)) for name, op in measured.items()}
-        values = {k: float(v) + 0.0 for k, v in (means | heat_fluxes(generator.model, means)).items()}
+        values = {
+            k: float(v) + 0.0 for k, v in (means | heat_fluxes(generator.model, means)).items()
+        }
         lead = _quieter_lead(lead_counts(generator), blocks) if charge is None else None
         values["current"] = _net_current(model, lead, blocks) if lead else 0.0
         values["ergotropy"] = thermodynamics.ergotropy(state.sum(axis=0), model.spacing)

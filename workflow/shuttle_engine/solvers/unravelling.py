@@ -11,7 +11,12 @@ from shuttle_engine.arrays import Array
 from shuttle_engine.errors import ShuttleError, number, whole
 from shuttle_engine.physics.inputs import initial_state, user_observables
 from shuttle_engine.physics.model import Model
-from shuttle_engine.physics.observables import both_charges, load_power, oscillator_observables, velocity
+from shuttle_engine.physics.observables import (
+    both_charges,
+    load_power,
+    oscillator_observables,
+    velocity,
+)
 from shuttle_engine.physics.operators import Operators, operators_for
 from shuttle_engine.physics.thermodynamics import LEDGER, cold_flux, hot_flux, ratchet_rate
 from shuttle_engine.solvers.kernels.free import Basis

@@ -7,7 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from shuttle_engine import __version__
-from shuttle_engine.stages.files import FORMAT_VERSION, read_provenance, remove_partials, table_writer
+from shuttle_engine.stages.files import (
+    FORMAT_VERSION,
+    read_provenance,
+    remove_partials,
+    table_writer,
+)
 from shuttle_engine.stages.units import UNITS
 
 

@@ -72,4 +72,6 @@ def tally(claims: pd.DataFrame) -> str:
     parts = [f"{counts.get(verdict, 0)} {word}" for verdict, word in words.items()]
     parts += [f"{(~claims.applies).sum()} not applicable"] * (not claims.applies.all())
     failing = ", ".join(claims.claim[claims.verdict == FAILS])
-    return f"Claims: {', '.join(parts)}." + (f"\nFailing at these parameters: {failing}." if failing else "")
+    return f"Claims: {', '.join(parts)}." + (
+        f"\nFailing at these parameters: {failing}." if failing else ""
+    )

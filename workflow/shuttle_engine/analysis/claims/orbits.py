@@ -59,7 +59,8 @@ def orbits_grow(trajectory_means: pd.DataFrame) -> Finding:
     "At every γ above 0, the highest point above 0.5ω (measured) is within 0.1ω of 2ω. The "
     "variance between 1.8ω and 2.2ω grows as in orbits_grow.",
     "The paper gives the position to one decimal. Any noisy damped oscillator would pass, so "
-    "this is no evidence of stochastic resonance. In another well, its level spacing stands for 2ω.",
+    "this is no evidence of stochastic resonance. In another well, its level spacing stands "
+    "for 2ω.",
 )
 def spectral_peak(model: Model, spectral_peaks: pd.DataFrame) -> Finding:
     peaks = driven(spectral_peaks)

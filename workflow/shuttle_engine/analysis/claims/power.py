@@ -45,7 +45,11 @@ def tunnelling_energy_takes_either_sign(trajectory_means: pd.DataFrame) -> Findi
         return missing
     groups = rows.groupby("gamma")[["cycles_gaining", "cycles_losing"]]
     means, errors = groups.mean(), groups.sem()
-    shares, spreads, count = means.to_numpy().ravel(), errors.to_numpy().ravel(), ensemble_size(rows)
+    shares, spreads, count = (
+        means.to_numpy().ravel(),
+        errors.to_numpy().ravel(),
+        ensemble_size(rows),
+    )
     verdicts = (within(*pair, 0.05, np.inf, count) for pair in zip(shares, spreads, strict=True))
     detail = f"Share of the cycles in which it takes energy: {by_gamma(means.cycles_losing)}"
     return Finding(all_of(verdicts), shares.min(), spreads[shares.argmin()], detail)

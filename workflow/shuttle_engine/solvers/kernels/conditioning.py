@@ -4,12 +4,16 @@ These functions find the change of the state, and not the new state. The change 
 its rounding: that is what lets a state near the ground run in single precision.
 """
 
+from math import factorial
+
 import numpy as np
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.solvers.compilation import compiled
-from shuttle_engine.solvers.kernels.free import transpose
+from shuttle_engine.solvers.kernels.free import add, transpose
 from shuttle_engine.solvers.kernels.sampling import Monitor
+
+_EXPONENTIAL_SERIES = tuple(1 / factorial(power) for power in range(11, 0, -1))
 
 
 @compiled
@@ -85,13 +89,20 @@ def follow_record(
 
 @compiled
 def johnson_factors(monitor: Monitor, charged_time: float, factors: Array) -> None:
-    """exp(-γτ(x_i - x_j)²/2) - 1, for a step that was charged for only part of its length."""
-    cutoff = -np.log(monitor.floor)
-    for i in range(len(factors)):
-        for j in range(i + 1):
-            exponent = monitor.dephasing_rates[i, j] * charged_time
-            factor = 0.0 if exponent == 0 else np.exp(-exponent) - 1 if exponent < cutoff else -1.0
-            factors[i, j] = factors[j, i] = factor
+    """exp(-γτ(x_i - x_j)²/2) - 1, for a step that was charged for only part of its length.
+
+    A call of exp would not vectorise. This is its series at 1/256 of the exponent, squared 8 times.
+    """
+    flat, rates = factors.ravel(), monitor.dephasing_rates.ravel()
+    for e in range(len(flat)):
+        exponent = rates[e] * charged_time
+        y = (exponent if exponent < 48 else 48.0) / -256
+        excess = 0.0
+        for coefficient in _EXPONENTIAL_SERIES:
+            excess = y * (coefficient + excess)
+        for _ in range(8):
+            excess *= 2 + excess
+        flat[e] = excess
 
 
 @compiled
@@ -134,9 +145,7 @@ def push(
 
     `state` is overwritten.
     """
-    flat, extra = state.ravel(), change.ravel()
-    for e in range(len(flat)):
-        flat[e] += extra[e]
+    add(change, state)
     transpose(state, scratch)
     cosines, sines = np.empty(len(state)), np.empty(len(state))
     for i in range(len(state)):

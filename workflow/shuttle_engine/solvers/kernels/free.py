@@ -6,11 +6,12 @@ import numpy as np
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.solvers.compilation import compiled
+from shuttle_engine.solvers.kernels.products import multiply
 from shuttle_engine.solvers.splitting import FreeStep
 
 
 class Basis(NamedTuple):
-    """The eigenvectors of x as columns, and their transpose: BLAS is fastest on plain products."""
+    """The eigenvectors of x as columns, and their transpose, so that every product is a plain one."""
 
     vectors: Array
     transposed: Array
@@ -81,7 +82,14 @@ def copy(source: Array, target: Array) -> None:
 
 
 @compiled
+def add(source: Array, target: Array) -> None:
+    origin, flat = source.ravel(), target.ravel()
+    for e in range(len(flat)):
+        flat[e] += origin[e]
+
+
+@compiled
 def sandwich(left: Array, state: Array, right: Array, scratch: Array, result: Array) -> None:
     """result = left @ state @ right. It may be `state` itself."""
-    np.dot(left, state, scratch)
-    np.dot(scratch, right, result)
+    multiply(left, state, scratch)
+    multiply(scratch, right, result)

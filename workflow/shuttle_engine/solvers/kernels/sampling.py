@@ -25,7 +25,7 @@ class Monitor(NamedTuple):
     energy: Array  # sN
     force: Array  # in units of `force_scale`
     force_scale: float
-    floor: float  # K_i and Johnson factors below this are set to zero
+    floor: float  # a K_i below this is set to zero
 
 
 @compiled

@@ -13,7 +13,15 @@ from shuttle_engine.solvers.kernels.conditioning import (
     normalise_likelihood,
     push,
 )
-from shuttle_engine.solvers.kernels.free import Basis, copy, damp, padded_copy, rotate, sandwich
+from shuttle_engine.solvers.kernels.free import (
+    Basis,
+    add,
+    copy,
+    damp,
+    padded_copy,
+    rotate,
+    sandwich,
+)
 from shuttle_engine.solvers.kernels.quiet import Quiet, pass_quietly
 from shuttle_engine.solvers.kernels.sampling import Monitor, draw_position, sample_tunnelling
 from shuttle_engine.solvers.splitting import FreeStep
@@ -38,13 +46,6 @@ def phonons(state: Array) -> float:
     for m in range(len(state)):
         total += m * np.float64(state[m, m])
     return total
-
-
-@compiled
-def add(change: Array, state: Array) -> None:
-    flat, extra = state.ravel(), change.ravel()
-    for e in range(len(flat)):
-        flat[e] += extra[e]
 
 
 @kernel

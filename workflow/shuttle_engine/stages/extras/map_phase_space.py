@@ -36,5 +36,10 @@ def run(job: Job) -> None:
             )
             marginal = w.sum(axis=1) * (p[1] - p[0])
             lines(
-                {"state": name, "x": x, "density": position_density(each, x, well), "marginal": marginal}
+                {
+                    "state": name,
+                    "x": x,
+                    "density": position_density(each, x, well),
+                    "marginal": marginal,
+                }
             )

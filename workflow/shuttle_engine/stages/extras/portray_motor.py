@@ -47,4 +47,6 @@ def run(job: Job) -> None:
     point = table.set_index(list(NOISE_AT), drop=False).loc[tuple(NOISE_AT.values())]
     omegas = OMEGAS[OMEGAS >= 0]
     spectrum = {"omega": omegas, "noise": current_noise(_model(point), omegas)}
-    job.write("motor_noise", NOISE_AT | spectrum | {"current": point.current}, rate=RATE, noise=RATE)
+    job.write(
+        "motor_noise", NOISE_AT | spectrum | {"current": point.current}, rate=RATE, noise=RATE
+    )

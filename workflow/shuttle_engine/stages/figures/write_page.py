@@ -2,10 +2,12 @@
 
 import io
 from pathlib import Path
+from typing import Any
 
 from PIL import Image
 
-from shuttle_engine.report.page import Atlas, Reading, render
+from shuttle_engine.report.page import render
+from shuttle_engine.report.readings import Atlas, Reading
 from shuttle_engine.stages.files import damaged, write_text
 from shuttle_engine.stages.frames import read_table
 from shuttle_engine.stages.job import Job
@@ -22,7 +24,7 @@ def _picture(path: Path) -> bytes:
     return content
 
 
-def _reading(job: Job, name: str, folder: Path, parameters: dict) -> Reading:
+def _reading(job: Job, name: str, folder: Path, parameters: dict[str, Any]) -> Reading:
     claims, convergence = (
         read_table(folder / f"tables/{table}.parquet") for table in ("claims", "convergence")
     )
@@ -35,12 +37,15 @@ def _reading(job: Job, name: str, folder: Path, parameters: dict) -> Reading:
 def run(job: Job) -> None:
     home = job.outputs[0].parent
     own = {key: value for key, value in job.parameters.items() if key not in LAYOUT}
-    readings = [_reading(job, job.parameters["reading"] or "default", home, own)]
+    main = "default" if "default" not in job.parameters["scenarios"] else "main run"
+    readings = [_reading(job, job.parameters["reading"] or main, home, own)]
     for name, parameters in job.parameters["scenarios"].items():
         readings.append(_reading(job, name, home / "scenarios" / name, parameters))
     atlas = None
     if job.paths("claim_scope"):
         names = ("sweep_atlas", "claim_scope", "claim_pairs")
         atlas = Atlas(*(read_table(home / f"tables/{name}.parquet") for name in names))
-    page = render(job.provenance, readings, atlas, job.parameters["tables"], job.parameters["record"])
+    extras = [Path(path).name for path in job.parameters["extras"]]
+    links = job.parameters["tables"], job.parameters["record"]
+    page = render(job.provenance, readings, atlas, extras, *links)
     write_text(job.outputs[0], page)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from shuttle_engine.physics.parameters import MAX_LEVELS
 from shuttle_engine.physics.operators import well_operators
+from shuttle_engine.physics.parameters import MAX_LEVELS
 from shuttle_engine.physics.wells import well_of
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.matrices import index_columns

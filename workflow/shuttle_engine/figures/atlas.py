@@ -1,0 +1,77 @@
+"""The atlas: where the power ratio, the craters and one electron a cycle hold, and every claim."""
+
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.lines import Line2D
+
+from shuttle_engine.analysis.claims.verdicts import FAILS, HOLDS, UNDECIDED
+from shuttle_engine.figures.style import BLUE, GREY, PAGE, RED, letter
+from shuttle_engine.figures.sweep import LABELS, varied
+
+LEFT_OUT = "not converged or not settled"
+MARKS: dict[str, dict[str, Any]] = {
+    FAILS: {"marker": "o", "ms": 2.8, "mfc": "none", "mec": RED, "mew": 0.6},
+    UNDECIDED: {"marker": "s", "ms": 2.6, "color": GREY, "mew": 0},
+    HOLDS: {"marker": "o", "ms": 4.2, "color": BLUE, "mew": 0},
+    LEFT_OUT: {"marker": "x", "ms": 3.5, "color": "k", "mew": 0.6},
+}
+
+
+def _verdicts(atlas: pd.DataFrame) -> dict[str, pd.Series]:
+    one = pd.Series(np.where(atlas.electrons_per_cycle.between(0.5, 1.5), HOLDS, FAILS))
+    panels = {
+        "power ratio of 4 to 6": atlas.verdict_power_ratio,
+        "craters": atlas.verdict_crater,
+        "one electron a cycle": one,
+    }
+    return {k: v.where(atlas.converged & atlas.settled, LEFT_OUT) for k, v in panels.items()}
+
+
+def _maps(figure: SubFigure, atlas: pd.DataFrame, planes: list[tuple[str, str]]) -> list[Axes]:
+    scales = varied(atlas)
+    axes = figure.subplots(len(planes), 3, sharex="row", sharey="row", squeeze=False)
+    for row, (across, up) in zip(axes, planes, strict=True):
+        for ax, verdicts in zip(row, _verdicts(atlas).values(), strict=True):
+            for verdict, mark in MARKS.items():
+                points = atlas[verdicts == verdict]
+                ax.plot(points[across], points[up], ls="", **mark)
+            ax.set_xlabel(LABELS[across])
+        for name, rescale in ((across, row[0].set_xscale), (up, row[0].set_yscale)):
+            if scales.get(name) == "log":
+                rescale("log")
+        row[0].set_ylabel(LABELS[up])
+    for ax, title in zip(axes[0], _verdicts(atlas), strict=True):
+        ax.set_title(title, loc="right")
+    return list(axes.flat)
+
+
+def _counts(ax: Axes, scope: pd.DataFrame) -> None:
+    scope, start = scope.sort_values([HOLDS, UNDECIDED], kind="stable"), 0
+    for verdict, colour in ((HOLDS, BLUE), (UNDECIDED, "0.8"), (FAILS, RED)):
+        ax.barh(scope.claim, scope[verdict], 0.7, start, color=colour, label=verdict)
+        start = start + scope[verdict]
+    ax.set(xlabel="points that converged and settled", ylim=(-0.6, len(scope) - 0.4))
+    ax.set_xlim(0, max(1, np.max(start)))
+    ax.tick_params(axis="y", length=0, labelsize=7.5)
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0)
+
+
+def draw(sweep_atlas: pd.DataFrame, claim_scope: pd.DataFrame) -> Figure:
+    names = list(varied(sweep_atlas))
+    half = -(-len(names) // 2)
+    # With the shipped ranges, η goes with Γ_d and f_s with Γ_s.
+    planes = list(zip_longest(names[:half], names[: half - 1 : -1], fillvalue="control_share"))
+    figure = Figure(figsize=(PAGE, 2.1 * len(planes) + 3.3))
+    cells = figure.add_gridspec(2, height_ratios=(2.1 * len(planes) + 0.3, 3))
+    upper, lower = figure.add_subfigure(cells[0]), figure.add_subfigure(cells[1])
+    maps, bars = _maps(upper, sweep_atlas, planes), lower.subplots()
+    _counts(bars, claim_scope)
+    letter([*maps, bars])
+    handles = [Line2D([], [], ls="", label=name, **mark) for name, mark in MARKS.items()]
+    upper.legend(handles=handles, loc="outside upper center", ncols=4)
+    return figure

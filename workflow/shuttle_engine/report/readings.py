@@ -1,0 +1,69 @@
+"""What the page is made from: the readings of the parameters, the atlas, and their verdicts."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from shuttle_engine.analysis.claims.verdicts import FAILS, HOLDS
+from shuttle_engine.analysis.scope import DEPENDS, KINDS, NOWHERE, kind, most_met
+from shuttle_engine.physics.grid import model_of
+
+RIVALS = 3  # two claims pull against each other if chance would have them meet at this many points
+
+
+class Reading(NamedTuple):
+    """One run: the main one, or a scenario."""
+
+    name: str
+    folder: Path  # from where Snakemake runs
+    link: Path  # from the page
+    parameters: dict[str, Any]
+    claims: pd.DataFrame
+    convergence: pd.DataFrame
+    pictures: dict[str, bytes]  # by file name
+
+    @property
+    def converged(self) -> bool:
+        return bool(self.convergence.converged.all())
+
+    @property
+    def is_papers_engine(self) -> bool:
+        return model_of(self.parameters["model"]).is_papers_engine
+
+
+class Atlas(NamedTuple):
+    points: pd.DataFrame
+    scope: pd.DataFrame
+    pairs: pd.DataFrame
+
+
+def findings(readings: Sequence[Reading], atlas: Atlas | None) -> dict[str, list[dict[str, Any]]]:
+    """The claims by their kind. Another device has no say on the paper's, unless there is none."""
+    judges = [each for each in readings if each.is_papers_engine] or readings
+    rows = {each.name: each.claims.set_index("claim", drop=False) for each in readings}
+    scope = atlas.scope.set_index("claim") if atlas else None
+    found: dict[str, list[dict[str, Any]]] = {name: [] for name in KINDS}
+    for name in readings[0].claims.claim:
+        verdicts = [rows[each.name].verdict[name] for each in judges]
+        counts = None if scope is None else scope.loc[name].to_dict()
+        verdicts += [verdict for verdict in (HOLDS, FAILS) if counts and counts[verdict]]
+        own = {reading: table.loc[name].to_dict() for reading, table in rows.items()}
+        found[kind(verdicts)].append({"name": name, "readings": own, "atlas": counts})
+    return found
+
+
+def all_at_once(found: dict[str, list[dict[str, Any]]], atlas: Atlas) -> dict[str, Any]:
+    """Whether a point meets every claim that can be met, and which pairs stand in the way."""
+    open_to_choice = [each["name"] for each in found[DEPENDS]]
+    most, unrefuted = most_met(atlas.points, open_to_choice)
+    pairs = atlas.pairs.sort_values("by_chance", ascending=False, kind="stable")
+    rivals = pairs[(pairs.by_chance >= RIVALS) & (pairs.both <= pairs.by_chance / RIVALS)]
+    return {
+        "never": [each["name"] for each in found[NOWHERE]],
+        "open": len(open_to_choice),
+        "most": most,
+        "unrefuted": unrefuted,
+        "rivals": rivals.to_dict("records"),
+    }
