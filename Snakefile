@@ -21,7 +21,9 @@ rule all:
     """The paper's figures and the audit of them, for the config and for each scenario."""
     default_target: True
     input:
-        in_every_reading(*figure_files(PAPER_FIGURES), "results/index.html", "results/values.tex"),
+        figure_files(PAPER_FIGURES),
+        in_every_reading("results/index.html", "results/values.tex"),
+        scenario_figures(),
 
 
 rule extras:

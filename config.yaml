@@ -51,6 +51,10 @@ scenarios:
     model: {x0: 0.3, eta: 0.3, rate_source: 0.15, rate_drain: 0.15, levels: 40}
     transient: {amplitude: -0.5}
 
+motor:  # the extra figure of the voltage-driven shuttle, which has a model of its own; all ours
+  rates: [0.01, 0.05]  # Gamma at both leads, in omega; a curve each
+  kappas: [0.02, 0.023, 0.026, 0.028, 0.03, 0.033, 0.04, 0.05, 0.055, 0.06, 0.07, 0.1, 0.2]
+
 battery:  # what the extra figure of that name changes in the model; all ours
   n_bar: 0.5  # a warm cold bath, so that the engine can stall
   f_drain: 0.05  # above 0, so that the entropy production is finite
@@ -60,7 +64,7 @@ battery:  # what the extra figure of that name changes in the model; all ours
 sweeps:
   atlas:  # where does each claim hold?
     samples: 128  # the first points of one Sobol sequence over these ranges
-    eta: {low: 0.04, high: 0.8, scale: log}
+    eta: {low: 0.04, high: 0.5, scale: log}  # beyond 0.5, some points need over 128 levels
     rate_source: {low: 0.03, high: 10, scale: log}
     rate_drain: {low: 0.03, high: 10, scale: log}
     f_source: {low: 0.1, high: 0.5}
@@ -69,6 +73,7 @@ sweeps:
     trajectories: 40  # for each point; with fewer than 37, a lack of craters stays undecided
     cycles: 430
     settle_cycles: 30
+    steps_per_cycle: 16  # each point checks its own time-step error
     quantities: [power_ratio, control_share, electrons_per_cycle]
   tunnelling:  # where does the power ratio of 5 hold?
     eta: [0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4]

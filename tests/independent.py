@@ -1,6 +1,7 @@
 """Answers that share no code with the package: quadrature, QuTiP, and stored numbers."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +11,8 @@ from scipy.special import eval_hermite, factorial
 
 from shuttle_engine import Model
 
-# `steady_states`, `evolution` and `conditional` were computed with QuTiP 5.3.1; `default` and
-# `fixed_charge`, too large for it, with a separate implementation.
+# `default` and `fixed_charge` were computed with a separate implementation, being too large for
+# QuTiP; the rest with QuTiP 5.3.1.
 REFERENCE = json.loads((Path(__file__).parent / "reference_values.json").read_text())
 
 # Every term of the master equation is switched on.
@@ -27,6 +28,9 @@ WARM = Model(
     f_source=0.6,
     f_drain=0.15,
 )
+LOADED = replace(WARM, field=0.4, kappa_load=0.15, lift=0.7)
+MOTORISED = replace(LOADED, well="harmonic", x0=0.5)
+SPACINGS = {"half_harmonic": 2, "harmonic": 1}
 COLD = Model(levels=8, gamma=2.0, kappa=0.3)
 
 models = st.builds(
@@ -41,15 +45,20 @@ models = st.builds(
     rate_drain=st.floats(0, 5),
     f_source=st.floats(0, 1),
     f_drain=st.floats(0, 1),
+    well=st.sampled_from(list(SPACINGS)),
+    field=st.sampled_from([0, -0.3, 0.6]),
+    kappa_load=st.sampled_from([0, 0.1]),
+    lift=st.floats(0, 0.8),
 )
 
 
-def hermite_states(levels, x):
+def hermite_states(levels, x, well="half_harmonic"):
     """The wavefunctions and their derivatives, from SciPy's Hermite polynomials."""
-    n = 2 * np.arange(levels)[:, None] + 1
-    envelope = np.exp(-(x**2) / 2) * np.sqrt(2 / (2.0**n * factorial(n) * np.sqrt(np.pi)))
+    s = SPACINGS[well]
+    n = s * np.arange(levels)[:, None] + s - 1
+    envelope = np.exp(-(x**2) / 2) * np.sqrt(s / (2.0**n * factorial(n) * np.sqrt(np.pi)))
     psi = envelope * eval_hermite(n, x)
-    return psi, envelope * 2 * n * eval_hermite(n - 1, x) - x * psi
+    return psi, envelope * 2 * n * eval_hermite(abs(n - 1), x) - x * psi
 
 
 def quadrature_grid(length, points):
@@ -57,9 +66,11 @@ def quadrature_grid(length, points):
     return length * (nodes + 1) / 2, length * weights / 2
 
 
-def quadrature_operators(levels):
+def quadrature_operators(levels, well="half_harmonic"):
     x, w = quadrature_grid(20, 400)
-    psi, slope = hermite_states(levels, x)
+    if well == "harmonic":
+        x, w = np.r_[-x, x], np.r_[w, w]
+    psi, slope = hermite_states(levels, x, well)
     return (psi * w * x) @ psi.T, -1j * (psi * w) @ slope.T, (slope * w) @ slope.T
 
 
@@ -69,17 +80,23 @@ class QutipEngine:
     def __init__(self, model):
         one = qutip.qeye(model.levels)
         x, p, p2 = (
-            qutip.tensor(qutip.qeye(2), qutip.Qobj(m)) for m in quadrature_operators(model.levels)
+            qutip.tensor(qutip.qeye(2), qutip.Qobj(m))
+            for m in quadrature_operators(model.levels, model.well)
         )
         a = qutip.tensor(qutip.qeye(2), qutip.destroy(model.levels))
         c = qutip.tensor(qutip.destroy(2), one)
         n, number = c.dag() * c, a.dag() * a
-        self.hamiltonian = 2 * number
+        s = SPACINGS[model.well]
+        self.a, self.hamiltonian = a, s * number - model.field * n * x
         self.baths = [
             np.sqrt(model.gamma) * n * x,
             np.sqrt(model.kappa * (model.n_bar + 1)) * a,
             np.sqrt(model.kappa * model.n_bar) * a.dag(),
         ]
+        ratio = (model.n_bar / (1 + model.n_bar)) ** (1 - model.lift / s)  # the Boltzmann factor
+        self.ratchet = [np.sqrt(model.kappa_load / (1 - ratio)) * a]
+        self.ratchet.append(np.sqrt(ratio) * self.ratchet[0].dag())
+        self.baths += self.ratchet if model.kappa_load else []
         self.tunnelling = []
         leads = (-1, model.rate_source, model.f_source), (1, model.rate_drain, model.f_drain)
         for sign, rate, f in leads:
@@ -91,6 +108,7 @@ class QutipEngine:
         self.jumps = self.baths + self.tunnelling
         events = [jump.dag() * jump for jump in self.tunnelling]
         force = -2 * model.kappa * (a.dag() * p * a - (number * p + p * number) / 2)
+        up, down = self.ratchet
         power = (force * p + p * force) / 2
         self.observables = {
             "x": x,
@@ -101,7 +119,9 @@ class QutipEngine:
             "current": events[3] - events[2],
             "control": model.eta**2 / 2 * sum(events),
             "power_quantum": power - power[0, 0],
-            "power_viscous": model.kappa * (p2 - 1.5),
+            "power_viscous": model.kappa * (p2 - p2[0, 0]),
+            "power_field": model.field * n * p,
+            "power_load": model.lift * (up.dag() * up - down.dag() * down),
         }
 
     def evolve(self, state, t):

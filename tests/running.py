@@ -12,6 +12,7 @@ import yaml
 
 ROOT = Path(__file__).parents[1]
 TINY = Path(__file__).with_name("tiny.yaml")
+COMMAND = Path(sys.executable).with_name("shuttle-engine")
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 POWER = "results/tables/power.parquet"
 
@@ -47,8 +48,7 @@ def snakemake(folder, *arguments, cores=2, **options):
 
 
 def resume(folder, *arguments):
-    command = Path(sys.executable).with_name("shuttle-engine")
-    return run([command, "resume", "--cores", "2", *arguments], folder)
+    return run([COMMAND, "resume", "--cores", "2", *arguments], folder)
 
 
 def jobs(printed):
@@ -79,8 +79,9 @@ def edit(project, name):
         file.write("\n# edited\n")
 
 
-def table(folder, name):
-    return pd.read_parquet(folder / "results/tables" / f"{name}.parquet")
+def table(folder, name, scenario=""):
+    results = folder / "results" / (scenario and f"scenarios/{scenario}")
+    return pd.read_parquet(results / "tables" / f"{name}.parquet")
 
 
 def contents(folder, pattern="results/tables/*"):

@@ -14,11 +14,13 @@ from shuttle_engine import Model, steady_state, trajectories
 from shuttle_engine.analysis.counting import counted_fano, waiting_times
 from shuttle_engine.analysis.histograms import momentum_histograms, phase_histograms
 from shuttle_engine.analysis.phase_space import position_density, wigner
-from shuttle_engine.analysis.shapes import crater_depth, shape
+from shuttle_engine.analysis.shapes import crater_depth, misfit, shape
 from shuttle_engine.analysis.spectra import ensemble_spectra, welch
 from shuttle_engine.analysis.statistics import RunningMean, jackknife
 from shuttle_engine.analysis.work import work
+from shuttle_engine.physics.wells import WELLS
 
+WELL = WELLS["half_harmonic"]
 DT = np.pi / 32
 
 
@@ -37,7 +39,7 @@ def each(frame):
 
 def test_spectrum_has_the_absolute_scale_of_the_lorentzian():
     rng = np.random.default_rng(1)
-    spectra, _ = ensemble_spectra(noisy_oscillator(rng, 400) for _ in range(100))
+    spectra, _ = ensemble_spectra((noisy_oscillator(rng, 400) for _ in range(100)), WELL)
     omega = spectra.omega
     exact = sum(0.1 / np.pi / (0.1**2 + (omega - centre) ** 2) for centre in (-2, 2))
     near = (omega > 1) & (omega < 3)
@@ -48,14 +50,14 @@ def test_spectrum_has_the_absolute_scale_of_the_lorentzian():
 def test_a_sinusoid_has_its_variance_at_its_frequency_and_its_velocity_leads():
     t = DT * np.arange(6401)
     series = pd.DataFrame({"t": t, "x": 5 + 3 * np.cos(2 * t), "p": -6 * np.sin(2 * t)})
-    spectra, (peak,) = ensemble_spectra([series])
+    spectra, (peak,) = ensemble_spectra([series], WELL)
     assert (peak["omega"], peak["weight"], peak["phase"]) == pytest.approx((2, 4.5, np.pi / 2))
     assert np.trapezoid(spectra.s_v, spectra.omega) == pytest.approx(18)
 
 
 def test_welch_is_scipys():
     series = noisy_oscillator(np.random.default_rng(2), 300)
-    omega, _, _, cross = welch(series)
+    omega, _, _, cross = welch(series, np.pi)
     x, p = (series[name].to_numpy() - series[name].mean() for name in "xp")
     frequency, expected = signal.csd(x, p, 1 / DT, nperseg=3200, detrend=False)
     np.testing.assert_allclose(omega, 2 * np.pi * frequency)
@@ -96,11 +98,11 @@ def test_waits_between_deliveries_are_the_sum_of_two_exponentials_at_eta_zero():
 
 def test_wigner_function_matches_its_integral_and_its_marginal_the_density():
     state = qutip.rand_dm(6, seed=6).full()
-    x, p, w = wigner(state)
+    x, p, w = wigner(state, WELL)
     psi, _ = hermite_states(6, x)
     density = np.einsum("mx,mn,nx->x", psi, state, psi).real
     np.testing.assert_allclose(np.sum(w, axis=1) * (p[1] - p[0]), density, atol=1e-10)
-    np.testing.assert_allclose(position_density(state, x), density, atol=1e-10)
+    np.testing.assert_allclose(position_density(state, x, WELL), density, atol=1e-10)
     for i, j in [(12, len(p) // 2), (25, len(p) // 2 + 7), (40, len(p) // 2 - 4)]:
         y, weights = quadrature_grid(x[i], 80)
         right, left = (hermite_states(6, x[i] + sign * y)[0] for sign in (1, -1))
@@ -112,10 +114,25 @@ def test_wigner_function_matches_its_integral_and_its_marginal_the_density():
 def test_wigner_function_gives_the_real_momentum_and_not_that_of_the_ladder_operator():
     ket = qutip.coherent(16, 0.8j)
     momentum = QutipEngine(Model(levels=16)).observables["p"]
-    x, p, w = wigner(ket.proj().full())
+    x, p, w = wigner(ket.proj().full(), WELL)
     mean = (w * p).sum() * x[1] * (p[1] - p[0])
     assert mean == pytest.approx(qutip.expect(momentum, qutip.basis(2, 0) & ket), rel=0.01)
     assert mean != pytest.approx(qutip.expect(qutip.momentum(16), ket), rel=0.1)
+
+
+def test_a_coherent_state_of_the_full_well_has_a_gaussian_wigner_function():
+    x, p, w = wigner(qutip.coherent_dm(30, 1 - 0.5j).full(), WELLS["harmonic"])
+    exact = np.exp(-((x[:, None] - 2**0.5) ** 2) - (p + 0.5**0.5) ** 2) / np.pi
+    np.testing.assert_allclose(w, exact, atol=1e-8)
+
+
+def test_a_gaussian_misplaces_nothing_of_a_gaussian_and_a_fifth_of_a_flat_top():
+    shares = np.linspace(0, 1, 100_001)[1:-1]
+    assert misfit(stats.norm.ppf(shares, 3, 0.1))["misfit"] < 1e-3
+    flat = stats.uniform(-(3**0.5), 12**0.5)
+    exact = quad(lambda p: abs(flat.pdf(p) - stats.norm.pdf(p)) / 2, -8, 8, limit=200)[0]
+    assert exact == pytest.approx(0.2, abs=0.005)
+    assert misfit(shares)["misfit"] == pytest.approx(exact, abs=0.02)
 
 
 def test_histograms_are_densities():
@@ -143,7 +160,7 @@ def test_the_crater_test_finds_limit_cycles_and_not_noisy_oscillators():
             "limit cycle": noisy.assign(x=noisy.x / radius, p=noisy.p / radius),
         }
         for name, series in cases.items():
-            result = shape(series, rng)
+            result = shape(series, rng, np.pi)
             found[name] += result["crater"] > max(0, result["crater_null"])
     assert found["noisy"] <= 4
     assert found["limit cycle"] >= 36

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from shuttle_engine import Model
 from shuttle_engine.analysis.claims.audit import CLAIMS, audit
 from shuttle_engine.analysis.claims.verdicts import within
 
-MODEL = {"kappa": 0.05, "n_bar": 0.5, "levels": 64}
+MODEL = Model(n_bar=0.5)
 
 
 def grid(**axes):
@@ -45,13 +46,17 @@ def ideal_tables(count=32):
             power_quantum=0.5,
             power_semiclassical=0.1,
             purity=0.25,
+            cycles_gaining=0.6,
+            cycles_losing=0.4,
             momentum_variance=7,
         ),
         "work_rates": scattered(early=0.1, late=0.1),
         "spectral_peaks": scattered(omega=2, weight=1 + ensemble.gamma, phase=np.pi / 2).assign(
             resolution=0.02
         ),
-        "shapes": scattered(p1=0, p2=1, p3=0, p4=3, crater=0.5, crater_null=0.1).assign(cycles=400),
+        "shapes": scattered(
+            p1=0, p2=1, p3=0, p4=3, crater=0.5, crater_null=0.1, misfit=0.05, misfit_middle=0.03
+        ).assign(cycles=400),
     }
 
 
@@ -67,6 +72,10 @@ BREAKS = [
     ("shuttling", "steady_state", "current = 0.1"),
     ("shuttling", "evolution", "charge = 0.5"),
     ("shuttling", "evolution", "x = -x"),
+    ("shuttling_timing", "evolution", "x = -x"),
+    ("momentum_fit", "shapes", "misfit = misfit + 0.1 * (gamma == 1)"),
+    ("tunnelling_energy_takes_either_sign", "trajectory_means", "cycles_losing = 0.01"),
+    ("tunnelling_energy_takes_either_sign", "trajectory_means", "cycles_gaining = 0.01"),
     ("first_law", "steady_state", "heat_cold = 0.33"),
     ("first_law", "evolution", "energy_rate = 0.01"),
     ("first_law_as_printed", "steady_state", "heat_hot_printed = 0.09"),
@@ -94,7 +103,7 @@ BREAKS = [
 def test_every_claim_holds_for_the_ideal_engine_and_has_a_way_to_fail():
     assert verdicts(ideal_tables()).to_dict() == dict.fromkeys(CLAIMS, "holds")
     assert {name for name, _, _ in BREAKS} == set(CLAIMS)
-    assert len(CLAIMS) == 16
+    assert len(CLAIMS) == 19
 
 
 @pytest.mark.parametrize(("name", "table", "change"), BREAKS)
@@ -107,7 +116,8 @@ def test_a_claim_fails_on_data_that_contradict_it(name, table, change):
 @pytest.mark.parametrize("count", [1, 7])
 def test_too_few_trajectories_decide_nothing_that_rests_on_them(count):
     found = verdicts(ideal_tables(count))
-    undecided = "orbits_grow spectral_peak velocity_phase momentum_gaussian crater work_linear"
+    undecided = "tunnelling_energy_takes_either_sign orbits_grow spectral_peak velocity_phase "
+    undecided += "momentum_gaussian momentum_fit crater work_linear"
     assert list(found.index[found != "holds"]) == [*undecided.split(), "power_ratio"]
     assert "fails" not in set(found)
 
@@ -124,8 +134,30 @@ def test_without_johnson_noise_there_is_no_engine_to_judge():
     found = verdicts(tables)
     assert set(found.index[found != "undecided"]) == {
         *("first_law", "first_law_as_printed"),
-        *("fixed_points_attract", "control_takes_either_sign"),
+        *("fixed_points_attract", "control_takes_either_sign", "shuttling_timing"),
     }
+
+
+def test_the_timing_holds_however_few_electrons_pass():
+    tables = ideal_tables()
+    tables["steady_state"]["current"] = 0.01
+    assert verdicts(tables)[["shuttling", "shuttling_timing"]].tolist() == ["fails", "holds"]
+
+
+@pytest.mark.parametrize(
+    ("change", "names"),
+    [
+        ({"well": "harmonic"}, {"rectification", "power_ratio"}),
+        ({"field": 0.5}, {"rectification", "power_ratio", "fixed_charge_phonons"}),
+        ({"kappa_load": 0.1}, {"power_ratio", "quantum_power_matches_cold_flux"}),
+    ],
+)
+def test_a_claim_about_another_device_says_that_it_does_not_apply(change, names):
+    claims = audit(Model(**change), ideal_tables())
+    aside = claims[~claims.applies]
+    assert set(aside.claim) == names
+    assert set(aside.verdict) == {"undecided"}
+    assert aside.detail.str.contains("does not apply").all()
 
 
 def test_an_interval_across_the_criterion_is_undecided():

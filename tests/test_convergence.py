@@ -3,10 +3,12 @@ import pandas as pd
 import pytest
 
 from independent import REFERENCE, WARM, deviations
-from running import table
-from shuttle_engine import Model, steady_state, trajectories
+from running import configure, jobs, snakemake, table
+from shuttle_engine import Model, ShuttleError, steady_state, trajectories
 from shuttle_engine.analysis.convergence import cutoff_rows, ensemble_rows, step_rows, verdict_text
-from shuttle_engine.analysis.truncation import extrapolate
+from shuttle_engine.physics.truncation import extrapolate
+from shuttle_engine.physics.wells import WELLS
+from shuttle_engine.solvers.cutoff import passing_rungs
 from shuttle_engine.solvers.step_error import QUANTITIES, rounding_error, time_step_bias
 
 
@@ -15,13 +17,16 @@ def test_sixteen_levels_are_too_few_at_gamma_four_and_the_default_is_enough(leve
     sizes = [levels, 3 * levels // 2, 2 * levels]
     states = [steady_state(Model(gamma=4, levels=size), fano=False).to_frame() for size in sizes]
     cutoffs = pd.concat(states)[["gamma", "x", "phonons", "power_quantum"]].assign(levels=sizes)
-    assert all(row.converged for row in cutoff_rows(cutoffs, levels)) == converged
+    assert (
+        all(row.converged for row in cutoff_rows(cutoffs, levels, WELLS["half_harmonic"]))
+        == converged
+    )
 
 
 def test_extrapolation_comes_closer_to_the_closed_form():
     """With the thermal tail inside the cutoff, what is left falls as levels^(-3/2)."""
     small, large = (steady_state(Model(gamma=0.2, levels=n), charge=1).phonons for n in (48, 96))
-    assert abs(extrapolate(48, small, 96, large) - 1) < abs(large - 1) / 10
+    assert abs(extrapolate(48, small, 96, large, 1.5) - 1) < abs(large - 1) / 10
 
 
 def test_the_time_step_bias_is_what_trajectories_show():
@@ -35,11 +40,40 @@ def test_the_time_step_bias_is_what_trajectories_show():
 @pytest.mark.parametrize(("precision", "converged"), [("auto", True), ("single", False)])
 def test_rounding_is_flagged_only_if_single_precision_is_forced_at_gamma_zero(precision, converged):
     exact = REFERENCE["default"]["rows"][0]
+    # Of these two seeds' records, each has a run of jumps that magnifies the rounding.
+    shifts = [abs(rounding_error(Model(gamma=0), seed, 32, precision)) for seed in (28, 43)]
     errors = pd.DataFrame({"gamma": 0, "quantity": QUANTITIES, "time_step": 0.0}).assign(
-        exact=[exact[name] for name in QUANTITIES],
-        rounding=rounding_error(Model(gamma=0), 1809, 32, precision),
+        exact=[exact[name] for name in QUANTITIES], rounding=np.max(shifts, axis=0)
     )
     assert all(row.converged for row in step_rows(errors, 64)) == converged
+
+
+def test_a_warm_bath_gets_the_levels_that_close_its_energy_balance():
+    def residual(steady):
+        return abs(1 - (steady.heat_hot + steady.control) / steady.heat_cold)
+
+    chosen = next(passing_rungs(Model(n_bar=8))).steady
+    assert residual(chosen) < 0.01 < residual(steady_state(Model(n_bar=8), fano=False))
+    assert chosen.model.levels < 192
+
+
+@pytest.mark.parametrize("change", [{"n_bar": 500}, {"gamma": 400}])
+def test_a_model_past_the_limit_is_refused_without_a_large_solve(change, caplog):
+    caplog.set_level("INFO", "shuttle_engine")
+    with pytest.raises(ShuttleError, match="more than the limit of 512"):
+        next(passing_rungs(Model(**change)))
+    assert caplog.text.count("solved in") <= 1
+
+
+def test_auto_levels_are_chosen_first_and_recorded(project):
+    configure(project, gammas=2, model={"levels": "auto"})
+    snakemake(project, "results/tables/steady_state.parquet")
+    steady, (levels,) = table(project, "steady_state"), table(project, "levels").levels
+    assert steady.levels[0] == steady.attrs["parameters"]["model"]["levels"] == levels > 8
+    configure(project, model={"n_bar": 500})
+    printed = snakemake(project, "all", ok=False)
+    assert "more than the limit" in printed
+    assert jobs(printed) <= {"choose_levels", "write_parameters"}
 
 
 @pytest.mark.parametrize(("factor", "converged"), [(1, True), (1.2, False)])

@@ -6,10 +6,15 @@ import sys
 import pytest
 from PIL import Image
 
-from running import ROOT, jobs, run, snakemake, table
+from running import ROOT, run
 from shuttle_engine.pipeline.config import load_config
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CONTRIBUTING.md",
+    ROOT / "config/README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+]
 
 
 def text(page):
@@ -29,23 +34,21 @@ def test_the_tutorial_runs_to_a_plot_and_prints_what_it_says(tmp_path):
     assert Image.open(tmp_path / "shuttle.png").width > 100
 
 
-def test_the_example_stage_and_figure_build_and_rerun_nothing_else(project):
+def test_the_example_stage_and_figure_are_those_that_the_release_tests_build():
     files = re.findall(r"`(workflow/\S+)`:\n\n```\w+\n(.*?)```", text("extending.md"), re.S)
+    assert len(files) == 3
     for name, code in files:
-        with (project / name).open("a") as file:
-            file.write(code)
-    (entry,) = re.findall(r"Add `(.*)` to `EXTRA_FIGURES`", text("extending.md"))
-    rules = project / "workflow/rules/figures.smk"
-    rules.write_text(rules.read_text().replace("EXTRA_FIGURES = {", "EXTRA_FIGURES = {" + entry))
-    printed = snakemake(project, "results/figures/swings.png")
-    assert jobs(printed) == {"measure_swings", "draw_figure/swings"}
-    assert (table(project, "swings").swing > 0).sum() == 8
+        assert code == (ROOT / "tests/release_1/extension" / name.split("/")[-1]).read_text()
 
 
 def test_the_example_sweep_loads(tmp_path):
-    (tmp_path / "my.yaml").write_text(*blocks("extras.md", "yaml"))
+    (tmp_path / "my.yaml").write_text(blocks("extras.md", "yaml")[0])
     sweeps = load_config([ROOT / "config.yaml", tmp_path / "my.yaml"]).sweeps
-    assert {name: sweep.size for name, sweep in sweeps.items()} == {"tunnelling": 40, "mine": 12}
+    assert {name: sweep.size for name, sweep in sweeps.items()} == {
+        "atlas": 128,
+        "tunnelling": 40,
+        "mine": 12,
+    }
 
 
 def test_every_table_is_in_the_manual(built):

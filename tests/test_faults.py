@@ -90,12 +90,12 @@ def test_jobs_that_start_together_on_a_cold_cache_all_finish(built):
     """The tiny run began with no cache, on eight cores."""
     before_any_batch = re.split(r"Finished.*simulate_", (built / "printed.txt").read_text())[0]
     assert sum("simulate_" in job for job in jobs(before_any_batch)) >= 2
-    assert list(built.glob("workflow/**/kernels.advance_trajectory*.nbi"))
+    assert list(built.glob("workflow/**/trajectory.advance_trajectory*.nbi"))
 
 
 def test_a_read_only_install_works(project, built):
     # Permissions do not stop root, but no one can make a folder where a file is in the way.
-    cache = project / "workflow/shuttle_engine/solvers/__pycache__"
+    cache = project / "workflow/shuttle_engine/solvers/kernels/__pycache__"
     shutil.rmtree(cache)
     cache.touch()
     evolution = "results/tables/evolution.parquet"
@@ -110,7 +110,7 @@ def test_a_read_only_install_works(project, built):
 
 
 def test_a_solver_that_fails_says_so_and_writes_no_table(project):
-    configure(project, gammas=2, model={"eta": 3, "levels": 24, "kappa": 1e-6})
+    configure(project, gammas=2, model={"eta": 4, "levels": 12, "kappa": 1e-6})
     printed = snakemake(project, "results/tables/steady_state.parquet", ok=False)
     assert "did not converge" in printed
     assert "Traceback" not in printed

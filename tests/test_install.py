@@ -1,15 +1,20 @@
 """The workflow away from its checkout."""
 
+import runpy
 import shutil
 import sys
+import sysconfig
 from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 from PIL import Image
 
-from running import ROOT, TINY, configure, contents, copy_project, run, snakemake, table
+from running import COMMAND, ROOT, TINY, configure, contents, copy_project, run, snakemake, table
 from shuttle_engine.cli import init
+from shuttle_engine.pipeline.fingerprint import TRACKED
+from shuttle_engine.pipeline.jobs import describe
 
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index", "--no-cache-dir"]
@@ -36,14 +41,24 @@ def start_folder(package, source):
     return folder, env
 
 
-def test_a_wheel_builds_every_figure_for_one_gamma_one_trajectory_and_eta_zero(source):
+def test_a_wheel_builds_every_figure_for_the_other_well_one_gamma_one_trajectory_and_eta_zero(
+    source,
+):
     run([*PIP, "wheel", *OFFLINE, "."], source)
     folder, env = start_folder(next(source.glob("*.whl")), source)
     shutil.copy(TINY, folder / "config.yaml")
     one = {"trajectories": 1}
-    configure(folder, gammas=2, model={"eta": 0}, stationary=one, transient=one)
+    configure(
+        folder,
+        gammas=2,
+        model={"eta": 0, "well": "harmonic", "field": 0.2, "kappa_load": 0.1, "lift": 0.5},
+        stationary=one,
+        transient=one,
+    )
     configure(folder, figures={"formats": "png"})
-    snakemake(folder, "all", env=env)
+    printed = run([COMMAND, "run"], folder, env).splitlines()
+    assert printed[-1] == "Open results/index.html"
+    assert len(printed) < 30
     assert list(source.with_name("site").glob("**/*.nbi")), "the installed kernels did not run"
     pictures = list(folder.glob("results/figures/*.png"))
     assert len(pictures) == 14
@@ -51,7 +66,9 @@ def test_a_wheel_builds_every_figure_for_one_gamma_one_trajectory_and_eta_zero(s
         assert np.asarray(Image.open(path).convert("L")).std() > 5, path
     assert "Warning" not in "".join(path.read_text() for path in folder.glob("logs/**/*.log"))
     assert table(folder, "power").power_semiclassical_error.isna().all()
-    assert table(folder, "claims").set_index("claim").verdict["power_ratio"] == "undecided"
+    assert table(folder, "claims").set_index("claim").verdict["crater"] == "undecided"
+    assert table(folder, "evolution").t.iat[-1] == pytest.approx(5 * 2 * np.pi)
+    assert "does not apply" in (folder / "results/index.html").read_text(encoding="utf-8")
 
 
 def test_pip_installs_the_workflow_from_git(source):
@@ -60,6 +77,36 @@ def test_pip_installs_the_workflow_from_git(source):
         run([*git, *arguments], source)
     folder, env = start_folder(f"git+{source.as_uri()}", source)
     assert "results/figures/fig7_power.pdf" in snakemake(folder, "--dry-run", env=env)
+
+
+def test_the_conda_file_has_our_pins_and_a_job_needs_no_install(tmp_path):
+    *_, pip = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"]
+    assert set(pip["pip"]) <= set((ROOT / "envs/requirements.txt").read_text().split())
+    pinned = {pin.partition("==")[0].lower() for pin in pip["pip"]}
+    assert {package for packages in TRACKED.values() for package in packages} <= pinned
+    # -S hides the install, as a conda environment would. The packages come from PYTHONPATH.
+    table_paths = [tmp_path / f"{name}.parquet" for name in ("operators", "wavefunctions")]
+    command = [sys.executable, "-S", "-P", ROOT / "workflow/shuttle_engine/launch.py"]
+    command += [describe("build_operators", {}), "--output", *table_paths, "--log", "log"]
+    env = {"PYTHONPATH": sysconfig.get_path("purelib"), "SHUTTLE_PYTHON": "python"}
+    run(command, tmp_path, env)
+    assert all(path.exists() for path in table_paths)
+
+
+@pytest.mark.parametrize(
+    ("platform", "words"),
+    [(((3, 14), "Linux", "x86_64"), "Python 3.14"), (((3, 12), "Darwin", "x86_64"), "Intel Mac")],
+)
+def test_a_platform_that_the_pins_do_not_serve_is_refused_by_name(platform, words):
+    refusal = runpy.run_path(ROOT / "envs/check_platform.py")["refusal"]
+    assert words in refusal(*platform)
+    assert refusal((3, 13), "Darwin", "arm64") is None
+
+
+def test_the_library_and_a_stage_need_no_resource_module(tmp_path):
+    code = "import sys; sys.modules['resource'] = None; import shuttle_engine.stages.__main__;"
+    code += "from shuttle_engine import *; print(steady_state(Model(levels=4)))"
+    assert "SteadyState" in run([sys.executable, "-c", code], tmp_path)
 
 
 def test_init_overwrites_nothing(tmp_path, capsys):

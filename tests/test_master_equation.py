@@ -2,13 +2,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import qutip
 from hypothesis import given
 from scipy.integrate import cumulative_simpson
 from scipy.linalg import expm
 
-from independent import COLD, REFERENCE, WARM, QutipEngine, coherent, models
-from shuttle_engine import Model, evolve
+from independent import COLD, MOTORISED, REFERENCE, WARM, QutipEngine, coherent, models
+from shuttle_engine import Model, ShuttleError, evolve, steady_state
+from shuttle_engine.physics.operators import operators_for
+from shuttle_engine.physics.states import displaced
+from shuttle_engine.solvers import master_equation
 from shuttle_engine.solvers.generator import Generator
+from shuttle_engine.solvers.relaxation import relax
 from shuttle_engine.solvers.splitting import charge_step
 
 
@@ -23,6 +28,7 @@ def test_evolution_matches_the_reference_at_any_sampling(steps_per_cycle):
         np.testing.assert_allclose(result[name][rows], expected, rtol=0, atol=1e-6, err_msg=name)
 
 
+@pytest.mark.filterwarnings("ignore:amplitude")
 @given(models)
 def test_evolution_matches_qutip(model):
     result = evolve(model, 1, amplitude=-1.2, steps_per_cycle=8)
@@ -32,13 +38,39 @@ def test_evolution_matches_qutip(model):
     assert result.to_qutip().tr() == pytest.approx(1, abs=1e-9)
 
 
-@pytest.mark.parametrize("model", [COLD, WARM])
+@pytest.mark.parametrize("model", [COLD, WARM, MOTORISED])
 @pytest.mark.parametrize("charge", [0, 1])
 def test_fixed_charge_evolution_matches_qutip(model, charge):
     result = evolve(model, 2, amplitude=0.7, charge=charge)
     engine = QutipEngine(replace(model, rate_source=0, rate_drain=0))
     for name, values in engine.evolve(coherent(model.levels, 0.7, charge), result.t).items():
         np.testing.assert_allclose(result[name], values, atol=1e-6, err_msg=name)
+
+
+@pytest.mark.parametrize("model", [Model(gamma=4, levels=16), Model(gamma=0, levels=16), MOTORISED])
+def test_the_relaxation_of_figure_c2_is_within_1e_4_of_qutip(model):
+    model, cycles = model.closed(), 40
+    steady = steady_state(model, charge=1).state[1]
+    start = displaced(steady, operators_for(model, None), 0.5)
+    series, engine = relax(model, steady, start, cycles), QutipEngine(model)
+    step = (qutip.liouvillian(engine.hamiltonian, engine.jumps) * series["t"][1]).expm()
+    states = [qutip.fock_dm(2, 1) & qutip.Qobj(start)]
+    for _ in series["t"][1:]:
+        states.append(step(states[-1]))
+    for name in ("x", "p", "phonons"):
+        exact = np.real(qutip.expect(engine.observables[name], states))
+        np.testing.assert_allclose(series[name], exact, rtol=0, atol=1e-4, err_msg=name)
+
+
+def test_fast_tunnelling_that_misses_the_tolerance_offers_one_that_works(monkeypatch):
+    monkeypatch.setattr(master_equation, "FINEST_STEPS_PER_CYCLE", 1024)  # to give up sooner
+    model = Model(
+        gamma=2, levels=40, eta=0.783, x0=2, rate_source=0.109, rate_drain=8.37, f_source=0.329
+    )
+    with pytest.raises(ShuttleError, match="tolerance=") as caught:
+        evolve(model, 1, amplitude=-1.2)
+    offered = float(str(caught.value).rpartition("=")[2].rstrip("."))
+    assert evolve(model, 1, amplitude=-1.2, tolerance=offered).error <= offered < 0.1
 
 
 def test_evolution_continues_from_its_last_state():

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from running import TINY, copy_project, jobs, run, snakemake, table
+from running import TINY, jobs, run, snakemake, table
 from shuttle_engine.pipeline.config import load_config
 from shuttle_engine.stages.files import read_columns
 
@@ -56,10 +56,11 @@ def test_every_stored_table_opens_whole():
 
 
 @pytest.fixture
-def old_project(tmp_path):
-    folder = copy_project(tmp_path / "old")
-    shutil.copy(RELEASE / "config.yaml", folder)
-    return folder
+def old_project(project):
+    for name in ("results", ".snakemake"):
+        shutil.rmtree(project / name)
+    shutil.copy(RELEASE / "config.yaml", project)
+    return project
 
 
 def assert_tables_match(folder, names):

@@ -11,7 +11,10 @@ from running import POWER, configure, contents, edit, jobs, planned, rules, snak
 DRAWING = {"draw_figure", "draw_sweep", "animate_shuttle", "write_page"}
 SIMULATING = {"simulate_stationary", "simulate_transient", "film_trajectory", "solve_sweep"}
 STEADY = {"solve_steady_state", "solve_fixed_charge", "solve_noise", "refine_levels"}
-SOLVING = SIMULATING | STEADY | {"solve_evolution", "relax_fixed_charge", "cross_check"}
+SOLVING = (
+    SIMULATING | STEADY | {"solve_evolution", "relax_fixed_charge", "cross_check", "solve_battery"}
+)
+MOTOR = {"solve_motor/rate_0.05", "portray_motor", "draw_figure/motor"}
 BARE = {"build_operators", "draw_figure/fig1_schematic", "draw_figure/figB_operators"}
 
 
@@ -32,7 +35,7 @@ def test_the_style_reruns_every_picture_and_nothing_else(project, everything):
 
 def test_dpi_reruns_only_figures(project):
     configure(project, figures={"dpi": 50})
-    assert rules(planned(project)) == DRAWING - {"animate_shuttle"}
+    assert rules(planned(project)) == DRAWING - {"animate_shuttle"} | {"write_parameters"}
 
 
 def test_an_analysis_module_reruns_its_stage_and_what_follows(project):
@@ -50,7 +53,7 @@ def test_no_analysis_module_reruns_a_solver(project):
 
 
 def test_the_kernel_reruns_what_steps_in_time_and_no_steady_state(project):
-    edit(project, "solvers/kernels.py")
+    edit(project, "solvers/kernels/free.py")
     rerun = rules(planned(project))
     assert SIMULATING | {"solve_evolution", "average_power", "draw_figure"} <= rerun
     assert not rerun & STEADY
@@ -58,12 +61,12 @@ def test_the_kernel_reruns_what_steps_in_time_and_no_steady_state(project):
 
 def test_the_operators_rerun_everything(project, everything):
     edit(project, "physics/operators.py")
-    assert planned(project) == everything
+    assert planned(project) == everything - {"write_parameters"}
 
 
 def test_a_model_parameter_reruns_all_that_depends_on_it(project, everything):
     configure(project, model={"kappa": 0.3})
-    assert planned(project) == everything - BARE
+    assert planned(project) == everything - BARE - MOTOR
 
 
 def test_eta_spares_the_fixed_charge_oscillator(project):

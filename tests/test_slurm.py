@@ -1,10 +1,13 @@
 import shutil
+import subprocess
+from functools import partial
 
 import pytest
 
-from running import configure, contents, snakemake
+from running import SNAKEMAKE, configure, contents, edit, jobs, run, snakemake
 from shuttle_engine.pipeline.resources import needs
 
+EVOLUTION = "results/tables/evolution.parquet"
 PROFILE = ["--profile", "profiles/slurm"]
 
 
@@ -12,14 +15,74 @@ PROFILE = ["--profile", "profiles/slurm"]
 def test_a_slurm_run_gives_the_tables_of_a_local_one(project, built):
     for name in ("results", "logs", ".snakemake"):
         shutil.rmtree(project / name)
-    # Without an accounting database, only squeue knows of the jobs. Asking often saves minutes.
-    options = ["--slurm-status-command=squeue", "--slurm-init-seconds-before-status-checks=2"]
-    options += ["--seconds-between-status-checks=2"]
-    printed = snakemake(project, "all", "extras", *PROFILE, *options)
+    configure(project, scenarios={"other": {"transient": {"amplitude": -0.5}}})
+    printed = run(slurm_command("all", "extras"), project)
+    assert (project / "results/scenarios/other/tables/evolution.parquet").exists()
     assert printed.count("has been submitted with SLURM jobid") >= 20
     assert "\nrule simulate_stationary:" in printed
     assert "\nlocalrule draw_figure:" in printed
     assert contents(project) == contents(built) != {}
+
+
+def slurm_command(*arguments):
+    # Without an accounting database, only squeue knows of the jobs. Asking often saves minutes.
+    options = ["--slurm-status-command=squeue", "--slurm-init-seconds-before-status-checks=2"]
+    return [*SNAKEMAKE, *arguments, *PROFILE, *options, "--seconds-between-status-checks=2"]
+
+
+def held_while(project, change, *arguments):
+    """Run with the queue shut until `change` has been made. Returns the exit status and output."""
+    run(["scontrol", "update", "PartitionName=test", "State=DOWN"], project)
+    try:
+        process = subprocess.Popen(
+            slurm_command(*arguments), cwd=project, stderr=subprocess.PIPE, text=True
+        )
+        assert any("has been submitted" in line for line in process.stderr)
+        change()
+    finally:
+        run(["scontrol", "update", "PartitionName=test", "State=UP"], project)
+    printed = process.communicate(timeout=300)[1]
+    return process.returncode, printed
+
+
+@pytest.mark.slurm
+def test_a_queued_job_runs_the_config_that_it_was_submitted_with(project, built):
+    (project / EVOLUTION).unlink()
+    status, printed = held_while(
+        project, lambda: configure(project, model={"kappa": 0.5}), EVOLUTION
+    )
+    assert status == 0, printed
+    assert contents(project, EVOLUTION) == contents(built, EVOLUTION)
+    assert jobs(snakemake(project, "--dry-run", EVOLUTION)) == {"solve_evolution"}
+
+
+@pytest.mark.slurm
+def test_a_queued_job_whose_code_has_changed_fails(project):
+    (project / EVOLUTION).unlink()
+    change = partial(edit, project, "solvers/master_equation.py")
+    status, _ = held_while(project, change, EVOLUTION, "--retries=0")
+    assert status != 0
+    assert not (project / EVOLUTION).exists()
+    logs = "".join(path.read_text() for path in project.glob(".snakemake/slurm_logs/**/*.log"))
+    assert "solvers.master_equation has changed since this job was submitted" in logs
+
+
+@pytest.mark.slurm
+def test_a_failing_job_is_retried_with_more_memory(project):
+    (project / EVOLUTION).unlink()
+    stage = project / "workflow/shuttle_engine/stages/unconditional/solve_evolution.py"
+    hungry = """
+import os
+with open("granted.txt", "a") as file:
+    print(os.environ["SLURM_MEM_PER_NODE"], file=file)
+if int(os.environ["SLURM_MEM_PER_NODE"]) < 1000:
+    raise MemoryError
+"""
+    stage.write_text(stage.read_text() + hungry)
+    run(slurm_command(EVOLUTION), project)
+    first, second = map(int, (project / "granted.txt").read_text().split())
+    assert second == 2 * first
+    assert (project / EVOLUTION).exists()
 
 
 def test_the_request_grows_with_the_job_and_doubles_on_each_retry():

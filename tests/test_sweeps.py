@@ -1,9 +1,11 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy.stats import qmc
 
-from running import configure, edit, jobs, snakemake, table
+from running import configure, contents, edit, jobs, snakemake, table
 from shuttle_engine import Model, steady_state, trajectories
 from shuttle_engine.figures.style import house_style
 from shuttle_engine.figures.sweep import draw
@@ -70,6 +72,43 @@ def test_a_point_with_no_steady_state_is_kept_with_its_reason(project):
     assert np.isnan(undamped.phonons)
     assert not undamped.converged
     assert damped.phonons > 0
+
+
+def test_a_larger_sample_keeps_its_points_and_solves_only_the_new_ones(project):
+    spans = {
+        "eta": {"low": 0.04, "high": 0.8, "scale": "log"},
+        "f_source": {"low": 0.1, "high": 0.5},
+    }
+    found = []
+    for count in (2, 4):
+        configure(project, sweeps={"map": {"samples": count, **spans}})
+        snakemake(project, "results/figures/sweep_map.png" if count == 4 else MAP)
+        found.append(table(project, "sweep_map"))
+    assert "2 points solved, 2 reused" in (project / "logs/solve_sweep/map_0.log").read_text()
+    pd.testing.assert_frame_equal(found[0], found[1].head(2))
+    unit = qmc.Sobol(2, rng=1809).random(4)
+    np.testing.assert_allclose(found[1].eta, 0.04 * 20 ** unit[:, 0])
+    np.testing.assert_allclose(found[1].f_source, 0.1 + 0.4 * unit[:, 1])
+
+
+def test_wells_loads_infinite_values_and_slow_settling_on_one_grid(project):
+    grid = {"well": ["half_harmonic", "harmonic"], "kappa": [0.002, 0.5], "levels": "auto"}
+    grid |= {"kappa_load": 0.001, "lift": 0.5, "gamma": 0.02, "trajectories": 2}
+    configure(project, sweeps={"map": grid | {"quantities": ["entropy_production", "efficiency"]}})
+    snakemake(project, "results/figures/sweep_map.png")
+    points = table(project, "sweep_map")
+    assert points.settled.equals(points.kappa == 0.5)
+    assert points.converged.all()
+    assert np.isposinf(points.entropy_production).all()
+    cycles = np.where(points.well == "harmonic", 2 * np.pi, np.pi)
+    np.testing.assert_allclose(points.electrons_per_cycle, cycles * points.current)
+
+
+def test_a_damaged_cached_point_is_solved_again(project, built):
+    for path in project.glob("results/sweeps/points/*"):
+        path.write_bytes(path.read_bytes()[:-9])
+    snakemake(project, MAP, "--forcerun", "solve_sweep")
+    assert contents(project, MAP) == contents(built, MAP)
 
 
 def test_a_thousand_points_are_few_jobs(project):

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 import qutip
@@ -7,14 +8,27 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from independent import COLD, REFERENCE, WARM, QutipEngine, coherent, deviations, models
+from independent import (
+    COLD,
+    LOADED,
+    MOTORISED,
+    REFERENCE,
+    WARM,
+    QutipEngine,
+    coherent,
+    deviations,
+    models,
+)
 from shuttle_engine import Model, ShuttleError, trajectories
+from shuttle_engine.solvers.kernels.products import multiply
+from shuttle_engine.solvers.kernels.quiet import Quiet
+from shuttle_engine.solvers.unravelling import Unravelling
 
 PRECISIONS = ["single", "double"]
 
 
 @pytest.mark.parametrize("precision", PRECISIONS)
-@pytest.mark.parametrize("model", [COLD, WARM])
+@pytest.mark.parametrize("model", [COLD, WARM, LOADED, MOTORISED])
 def test_means_follow_qutips_master_equation(model, precision):
     run = trajectories(model, 1000, 2, seed=1, amplitude=-1.2, precision=precision)
     start, t = coherent(model.levels, -1.2), run.t[::8]
@@ -47,10 +61,11 @@ def test_semiclassical_power_matches_qutips_conditional_states():
     assert abs(means.mean() - case["power_semiclassical"]) < 3 * error
 
 
-def test_conditional_state_follows_the_stochastic_master_equation():
+@pytest.mark.parametrize("model", [WARM, replace(WARM, gamma=0), MOTORISED])
+def test_conditional_state_follows_the_stochastic_master_equation(model):
     """Replay one record with QuTiP's superoperators."""
-    run = trajectories(WARM, 1, 2, seed=4, amplitude=-1.2, steps_per_cycle=1024)
-    engine = QutipEngine(WARM)
+    run = trajectories(model, 1, 3, seed=4, amplitude=-1.2, steps_per_cycle=2048)
+    engine = QutipEngine(model)
     loss = sum(jump.dag() * jump for jump in engine.tunnelling)
     drift = qutip.liouvillian(engine.hamiltonian, engine.baths)
     drift -= (qutip.spre(loss) + qutip.spost(loss)) / 2
@@ -76,6 +91,41 @@ def test_energy_ledger_balances_and_its_entries_are_the_fluxes(precision):
     assert ledger.jumps.abs().mean() > 10 * ledger.residual.abs().mean()
 
 
+@pytest.mark.parametrize("precision", PRECISIONS)
+@pytest.mark.parametrize("model", [LOADED, MOTORISED])
+def test_the_ledger_books_the_field_and_the_load_apart(model, precision):
+    run = trajectories(replace(model, levels=48), 20, 20, seed=5, precision=precision)
+    ledger = run.ledger
+    assert (ledger.residual.abs() < 0.005 * ledger.hot).all()
+    for entry, flux in {"cold": "heat_cold", "load": "power_load"}.items():
+        np.testing.assert_allclose(ledger[entry], np.trapezoid(run[flux], run.t), atol=0.05)
+    assert deviations(ledger.field - np.trapezoid(run.power_field, run.t), 0) < 4
+    assert min(ledger.field.abs().mean(), ledger.load.abs().mean()) > 0.5
+
+
+@pytest.mark.parametrize("gamma", [0, 2])
+def test_quiet_steps_change_neither_the_record_nor_any_series(gamma):
+    ensembles = [
+        Unravelling(Model(gamma=gamma, levels=24), 30, 1, precision="double") for _ in "ab"
+    ]
+    (quiet,) = (table for table in ensembles[1].tables if isinstance(table, Quiet))
+    assert quiet.longest_wait[0] < 0.1
+    quiet.longest_wait[:] = np.inf
+    (quick,), (plain,) = (ensemble.stream(range(1)) for ensemble in ensembles)
+    np.testing.assert_array_equal(quick.record["t"], plain.record["t"])
+    for name in plain:
+        np.testing.assert_allclose(quick[name], plain[name], atol=1e-10, err_msg=name)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_the_tiled_product_is_numpys_at_every_size(dtype):
+    product = numba.njit(lambda left, right, result: multiply(left, right, result))
+    for size in range(2, 106):
+        left, right, result = np.random.default_rng(size).random((3, size, size), dtype)
+        product(left, right, result)
+        np.testing.assert_allclose(result, left @ right, rtol=50 * np.finfo(dtype).eps)
+
+
 def test_jump_energy_is_booked_only_in_steps_with_a_jump():
     run = trajectories(WARM, 1, 20, seed=6)
     steps = np.unique(np.searchsorted(run.t, run.record["t"]))
@@ -87,6 +137,7 @@ def test_nothing_is_learnt_about_the_oscillator_at_eta_zero():
     np.testing.assert_allclose(ledger[["measurement", "jumps"]], 0, atol=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore:amplitude")
 @given(models, st.integers(0, 2**32))
 def test_states_stay_physical_and_the_charge_follows_the_record(model, seed):
     run = trajectories(model, 1, 3, seed, amplitude=1)
@@ -104,9 +155,9 @@ def test_a_trajectory_depends_only_on_seed_parameters_and_index():
     assert not np.array_equal(together.charge, trajectories(WARM, 5, 10, seed=8).charge)
 
 
-@pytest.mark.parametrize("eta", [0.1, 0.3])
-def test_single_precision_follows_double_far_within_the_time_step_error(eta):
-    model = Model(gamma=4, eta=eta)
+@pytest.mark.parametrize(("gamma", "eta"), [(4, 0.1), (4, 0.3), (1, 0.1), (0.3, 0.1)])
+def test_single_precision_follows_double_far_within_the_time_step_error(gamma, eta):
+    model = Model(gamma=gamma, eta=eta)
     single, double = (trajectories(model, 1, 60, seed=9, precision=p) for p in PRECISIONS)
     np.testing.assert_array_equal(single.record["channel"], double.record["channel"])
     for name in ("x", "phonons", "power_semiclassical", "power_viscous"):
@@ -114,7 +165,7 @@ def test_single_precision_follows_double_far_within_the_time_step_error(eta):
 
 
 def test_auto_precision_is_double_where_rounding_would_matter():
-    assert trajectories(Model(), 1, 1).precision == "single"
+    assert trajectories(Model(gamma=1), 1, 1).precision == "single"
     assert trajectories(Model(gamma=0), 1, 1).precision == "double"
     assert trajectories(Model(kappa=0.001), 1, 1).precision == "double"
     assert trajectories(Model(eta=0.5), 1, 1).precision == "double"

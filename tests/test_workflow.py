@@ -2,8 +2,8 @@
 
 import json
 import re
+import shutil
 import sys
-from html.parser import HTMLParser
 from importlib.metadata import version
 
 import numpy as np
@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from running import contents, jobs, planned, run, snakemake, table
+from running import jobs, planned, run, snakemake, table
 from shuttle_engine import Model, evolve, steady_state, trajectories
 from shuttle_engine.report.digits import rounded
 
@@ -20,7 +20,7 @@ FIGURES = (
     "fig6_work fig7_power figB_operators figC1_steady_state figC2_relaxation "
     "figE1_momentum_histograms figE2_phase_histograms figE3_log_spectra convergence"
 )
-EXTRAS = "ergotropy counting_statistics wigner sweep_map sweep_line"
+EXTRAS = "ergotropy counting_statistics wigner motor battery sweep_map sweep_line"
 MEANS = "x charge phonons current heat_hot heat_cold control power_quantum power_viscous"
 POWERS = "power_semiclassical power_quantum power_viscous heat_cold"
 COLUMNS = {
@@ -40,7 +40,7 @@ def test_every_figure_is_drawn_and_names_its_parameters(built, name):
         assert np.asarray(image.convert("L")).std() > 5
         parameters = json.loads(image.info["Description"])["parameters"]
     assert parameters["figures"] == {"dpi": 40}
-    if name not in ("fig1_schematic", "figB_operators"):  # these two depend on no parameter
+    if name not in ("fig1_schematic", "figB_operators", "motor"):  # kappa has no part in these
         assert parameters["model"]["kappa"] == 0.25
     assert b'"dpi": 40' in (built / f"results/figures/{name}.pdf").read_bytes()
 
@@ -104,35 +104,6 @@ def test_the_cross_check_agrees_with_qutip(built):
     assert 0 < (pairs.ours - pairs.qutip).abs().max() < 1e-6
 
 
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.ids, self.links = set(), []
-        self.feed(path.read_text(encoding="utf-8"))
-
-    def handle_starttag(self, tag, attrs):
-        self.ids |= {value for name, value in attrs if name == "id"}
-        self.links += [value for name, value in attrs if name in ("src", "href")]
-
-
-def test_the_page_is_self_contained_and_shows_every_figure_and_claim(built):
-    page = Page(built / "results/index.html")
-    assert {*FIGURES.split(), *table(built, "claims").claim} <= page.ids
-    assert sum(link.startswith("data:image/png") for link in page.links) == 14
-    assert all(link.startswith("data:") or link[1:] in page.ids for link in page.links)
-
-
-def test_a_command_from_the_page_rebuilds_the_same_figure(project):
-    pattern = "results/figures/fig7_power.*"
-    before = contents(project, pattern)
-    page = (project / "results/index.html").read_text(encoding="utf-8")
-    arguments = re.search(r"snakemake --cores 8 (\S+fig7_power[^<]+)", page)[1].split()
-    (project / "config.yaml").write_text("")
-    (project / arguments[0]).unlink()
-    assert jobs(snakemake(project, *arguments)) == {"draw_figure/fig7_power"}
-    assert contents(project, pattern) == before
-
-
 def test_latex_macros_are_well_formed_and_hold_the_tables_numbers(built):
     lines = [s for s in (built / "results/values.tex").read_text().splitlines() if s[0] != "%"]
     macros = dict(re.fullmatch(r"\\newcommand{\\([A-Za-z]+)}{(.+)}", s).groups() for s in lines)
@@ -140,6 +111,16 @@ def test_latex_macros_are_well_formed_and_hold_the_tables_numbers(built):
     heat = table(built, "steady_state").heat_cold.iat[-1]
     assert macros["shuttleHeatCold"] == rf"\ensuremath{{{heat:.3g}}}"
     assert macros["shuttleCraterVerdict"] == "undecided"  # four trajectories are too few
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="TeX is not installed")
+def test_latex_compiles_every_macro_in_text_and_in_mathematics(built, tmp_path):
+    shutil.copy(built / "results/values.tex", tmp_path)
+    names = re.findall(r"newcommand{(\\\w+)}", (tmp_path / "values.tex").read_text())
+    body = "\n".join(f"{name}{{}} ${name}$" for name in names)
+    preamble = r"\documentclass{article}\input{values}\begin{document}"
+    (tmp_path / "paper.tex").write_text(preamble + body + r"\end{document}")
+    assert "Output written" in run(["pdflatex", "-halt-on-error", "paper.tex"], tmp_path)
 
 
 def test_a_measurement_keeps_the_digits_that_its_error_allows():
@@ -161,9 +142,9 @@ def test_jobs_log_their_progress(built):
 @pytest.mark.parametrize(
     ("modules", "unwanted"),
     [
-        ("stages.__main__ stages.draw_figure " + " ".join(f"figures.{f}" for f in FIGURES.split()),
+        ("stages.__main__ stages.figures.draw_figure figures." + " figures.".join(FIGURES.split()),
          {"numba", "qutip"}),
-        ("pipeline.config pipeline.jobs pipeline.resources", {"numpy", "numba"}),
+        ("pipeline.run pipeline.summary pipeline.resources", {"numpy", "numba"}),
         ("solvers.trajectories solvers.steady_state", {"qutip", "matplotlib", "snakemake"}),
     ],
     ids=["figures", "Snakefile", "solvers"],

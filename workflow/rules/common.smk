@@ -126,25 +126,24 @@ def transient_batches(name):
     ]
 
 
-def formats(config):
-    return sorted({"png", *config.figures.formats})
-
-
 def figure_files(names):
     return [f"results/figures/{name}.{suffix}" for name in names for suffix in FORMATS]
 
 
 def in_every_reading(*paths):
-    """These files of results/, and the same in each scenario, in the formats that it draws."""
-    found = list(paths)
-    for name, other in settings.readings.items():
-        for path in paths:
-            stem, _, suffix = path.replace("results/", f"results/scenarios/{name}/").rpartition(".")
-            if suffix not in FORMATS:
-                found.append(f"{stem}.{suffix}")
-            elif suffix == "png":
-                found += [f"{stem}.{each}" for each in formats(other)]
-    return found
+    """These files of results/, and the same in each scenario."""
+    folders = ["results/", *(f"results/scenarios/{name}/" for name in settings.scenarios)]
+    return [path.replace("results/", folder, 1) for folder in folders for path in paths]
+
+
+def scenario_figures():
+    """A scenario may draw other formats than the main run."""
+    return [
+        f"results/scenarios/{name}/figures/{figure}.{suffix}"
+        for name, other in settings.readings.items()
+        for figure in PAPER_FIGURES
+        for suffix in other.figures.formats
+    ]
 
 
 def if_present(path):
@@ -196,8 +195,8 @@ def sweep_needs():
         sweep, parameters = settings.sweeps[wildcards.sweep], settings.sweep(wildcards.sweep)
         points = -(-sweep.size // sweep.jobs)
         levels = max(sweep.axes.get("levels") or [parameters["model"]["levels"]])
-        levels = 64 if levels == "auto" else levels
-        held = parameters.get("cycles", 0) * settings.steps_per_cycle
+        levels = 48 if levels == "auto" else levels
+        held = parameters.get("cycles", 0) * parameters.get("steps_per_cycle", 0)
         steps = points * sweep.trajectories * held
         return needs(levels=1.5 * levels, solves=3 * points, steps=steps / 3, held=held)
 
@@ -207,7 +206,7 @@ def sweep_needs():
     return {name: need(name) for name in needs()}
 
 
-FORMATS = formats(settings)
+FORMATS = sorted({"png", *settings.figures.formats})
 STREAMING = needs(
     held=samples(settings.stationary),
     read=len(GAMMAS) * settings.stationary.trajectories * samples(settings.stationary),

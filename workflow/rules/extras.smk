@@ -66,17 +66,19 @@ rule count_verdicts:
 rule solve_motor:
     """The voltage-driven shuttle against its damping, at one tunnelling rate."""
     output:
-        "results/motor/{rate}/motor.parquet",
+        "results/motor/rate_{rate}/motor.parquet",
     log:
-        "logs/solve_motor/{rate}.log",
+        "logs/solve_motor/rate_{rate}.log",
     wildcard_constraints:
-        rate="slow|fast",
+        rate=r"[0-9][0-9.e+-]*",
     conda:
         ENVIRONMENT
     resources:
         **needs(levels=128, solves=30),
     params:
-        job=job("solve_motor", more=lambda wildcards: {"rate": wildcards.rate}),
+        job=job(
+            "solve_motor", "motor.kappas", more=lambda wildcards: {"rate": float(wildcards.rate)}
+        ),
     shell:
         STAGE
 
@@ -84,7 +86,7 @@ rule solve_motor:
 rule portray_motor:
     """Its Wigner function in each regime, and its noise spectrum while it shuttles."""
     input:
-        expand("results/motor/{rate}/motor.parquet", rate=("slow", "fast")),
+        expand("results/motor/rate_{rate}/motor.parquet", rate=settings.motor.rates),
     output:
         tables("motor", "motor_wigner", "motor_noise"),
     log:
@@ -94,7 +96,7 @@ rule portray_motor:
     resources:
         **needs(levels=128, solves=20),
     params:
-        job=job("portray_motor"),
+        job=job("portray_motor", "motor"),
     shell:
         STAGE
 

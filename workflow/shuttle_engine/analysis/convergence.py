@@ -11,11 +11,16 @@ from scipy.special import stdtrit
 from shuttle_engine.analysis.statistics import ensemble_means
 from shuttle_engine.physics.parameters import MAX_LEVELS
 from shuttle_engine.physics.thermodynamics import first_law_residual
-from shuttle_engine.physics.truncation import TOLERANCE, TOP_TOLERANCE, extrapolate, relative
+from shuttle_engine.physics.truncation import (
+    TIME_STEP_TOLERANCE,
+    TOLERANCE,
+    TOP_TOLERANCE,
+    extrapolate,
+    relative,
+)
 from shuttle_engine.physics.wells import Well, well_of
 
-TIME_STEP_TOLERANCE = 5e-3  # half that of the cutoff: it is the cheaper error to remove
-ROUNDING_TOLERANCE = 1e-4  # a fiftieth of that
+ROUNDING_TOLERANCE = 1e-4  # a fiftieth of that of the time step
 QUTIP_TOLERANCE = 1e-5  # ten times what the master equation is solved to
 FALSE_ALARM = 1e-4  # for each comparison of an ensemble's mean with the master equation
 UNBOUNDED = "power_quantum"

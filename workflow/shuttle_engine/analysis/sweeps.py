@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from shuttle_engine.physics.truncation import SMALLEST_SCALE, TOLERANCE
+from shuttle_engine.physics.truncation import SMALLEST_SCALE, TIME_STEP_TOLERANCE, TOLERANCE
 
 FALSE_ALARM = 1e-4  # for each point's comparison of its trajectories with its steady state
 
@@ -47,6 +47,7 @@ def summarise_points(
             power_semiclassical_error=error,
             power_ratio=ratio,
             power_ratio_error=abs(ratio * _share(error, power)),
+            converged=points.converged & (points.time_step_error <= TIME_STEP_TOLERANCE),
             settled=_settled(rows, points.slowest_rate, window[0] * cycle, window[1] * cycle),
         )
     return points.drop(columns="slowest_rate")

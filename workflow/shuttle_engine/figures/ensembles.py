@@ -1,15 +1,12 @@
 """An ensemble's density over phase space, as the backdrop of one of its members."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba
 from matplotlib.patches import Patch
 
 SHARES = (0.9, 0.5)  # of the time, that the outer and the inner contour enclose
-SHADES = (0.14, 0.32)
+SHADES = ("0.92", "0.8")
 LABEL = "ensemble: 50% and 90% of the time"
 
 
@@ -20,7 +17,7 @@ def _smoothed(grid: np.ndarray) -> np.ndarray:
     return grid
 
 
-def backdrop(ax: Axes, density: pd.DataFrame, colour: Any) -> Patch:
+def backdrop(ax: Axes, density: pd.DataFrame) -> Patch:
     """Shade the smallest regions that hold SHARES of the density. Returns a legend's handle."""
     table = density.pivot(index="p", columns="x", values="density")
     grid = _smoothed(table.to_numpy())
@@ -32,11 +29,10 @@ def backdrop(ax: Axes, density: pd.DataFrame, colour: Any) -> Patch:
             max(rows.min() - 1, 0) : rows.max() + 2, max(columns.min() - 1, 0) : columns.max() + 2
         ]
         mesh = table.columns[kept[1]], table.index[kept[0]], grid[kept]
-        fills = [to_rgba(colour, shade) for shade in SHADES]
         for contours in (
-            ax.contourf(*mesh, [*levels, 2 * ranked[0]], colors=fills, zorder=1),
-            ax.contour(*mesh, levels, colors=[colour], linewidths=0.5, zorder=1),
+            ax.contourf(*mesh, [*levels, 2 * ranked[0]], colors=SHADES, zorder=1),
+            ax.contour(*mesh, levels, colors="k", linewidths=0.7, zorder=3),
         ):
             contours.sticky_edges.x.clear()
             contours.sticky_edges.y.clear()
-    return Patch(fc=to_rgba(colour, SHADES[1]), ec=colour, lw=0.5, label=LABEL)
+    return Patch(fc=SHADES[1], ec="k", lw=0.7, label=LABEL)

@@ -35,10 +35,10 @@ def draw(
 ) -> Figure:
     figure = Figure(figsize=(COLUMN, 3.7))
     ax, orbit = figure.subplots(), late_orbit_median
-    shading = backdrop(ax, late_orbit_density, RED)
+    shading = backdrop(ax, late_orbit_density)
     start, end = in_cycles(orbit).iloc[[0, -1]]
     label = f"median trajectory, cycles {start:.0f} to {end:.0f}"
-    ax.plot(orbit.x, orbit.p, color=RED, lw=0.35, label=label)
+    ax.plot(orbit.x, orbit.p, color=RED, lw=0.3, label=label)
     label = f"master equation, cycles 0 to {in_cycles(evolution).iat[-1]:.0f}"
     ax.plot(*_rounded(evolution[["x", "p"]].to_numpy()).T, color=BLUE, lw=0.7, label=label)
     label = f"steady state, {gamma_label(steady_state.gamma.iat[0])}"

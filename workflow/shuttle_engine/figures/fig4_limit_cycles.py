@@ -1,4 +1,4 @@
-"""Figure 4: at each gamma, the ensemble, its median orbit, the steady state and the fixed points."""
+"""Figure 4: the ensemble at each gamma, its median orbit, and the steady and fixed points."""
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -21,7 +21,7 @@ SMALL = 0.2  # an orbit below this share of the widest would hide behind the mar
 
 def _enlarge(ax: Axes, orbit: pd.DataFrame, density: pd.DataFrame, colour: object) -> None:
     inset = ax.inset_axes((0.5, 0.68, 0.44, 0.28))
-    backdrop(inset, density, colour)
+    backdrop(inset, density)
     inset.plot(orbit.x, orbit.p, color=colour, lw=0.3)
     inset.autoscale()
     at_least(inset)
@@ -40,8 +40,8 @@ def draw(
     for ax, (gamma, colour) in zip(axes, colours.items(), strict=True):
         orbit, steady, fixed = (t[t.gamma == gamma] for t in (orbits, steady_state, fixed_charge))
         density = orbits_density[orbits_density.gamma == gamma]
-        shading = backdrop(ax, density, colour)
-        ax.plot(orbit.x, orbit.p, color=colour, lw=0.3, label="median trajectory")
+        shading = backdrop(ax, density)
+        ax.plot(orbit.x, orbit.p, color=colour, lw=0.25, label="median trajectory")
         (mark,) = ax.plot(steady.x, steady.p, **STEADY_MARK, label="steady state")
         mark.set_markersize(4.5)
         # The squares nest, so that all three marks show where they coincide.

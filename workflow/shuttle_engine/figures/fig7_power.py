@@ -15,8 +15,6 @@ from shuttle_engine.figures.style import (
     legend_above,
 )
 
-INSET_CYCLES = 20
-
 
 def draw(power: pd.DataFrame, orbits_means: pd.DataFrame) -> Figure:
     curves = {
@@ -35,7 +33,7 @@ def draw(power: pd.DataFrame, orbits_means: pd.DataFrame) -> Figure:
     inset = ax.inset_axes((0.11, 0.64, 0.48, 0.32))
     gamma = power.gamma.max()
     late = orbits_means.assign(t=in_cycles(orbits_means))
-    late = late[(late.gamma == gamma) & (late.t >= late.t.max() - INSET_CYCLES)]
+    late = late[late.gamma == gamma]
     for name, (label, colour, marker, size) in curves.items():
         line = ":" if name == "power_viscous" else "--"
         errors = power[f"{name}_error"].fillna(0)

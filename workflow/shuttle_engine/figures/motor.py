@@ -1,19 +1,22 @@
 """The voltage-driven shuttle: current and noise against damping, and its three regimes."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from shuttle_engine.figures.style import (
     BLUE,
     FREQUENCY,
+    GREEN,
     GREY,
     LENGTH,
     MOMENTUM,
+    ORANGE,
     PAGE,
     RED,
     letter,
@@ -21,7 +24,9 @@ from shuttle_engine.figures.style import (
 
 
 def _against_damping(current: Axes, fano: Axes, motor: pd.DataFrame) -> None:
-    for (rate, rows), colour, mark in zip(motor.groupby("rate"), (RED, BLUE), "os", strict=True):
+    for (rate, rows), colour, mark in zip(
+        motor.groupby("rate"), cycle((RED, BLUE, GREEN, ORANGE)), cycle("os^v"), strict=False
+    ):
         line: dict[str, Any] = {"color": colour, "marker": mark, "ms": 3, "lw": 0.8}
         current.plot(
             rows.kappa, rows.electrons_per_cycle, label=rf"$\Gamma={rate:g}\,\omega$", **line
@@ -30,7 +35,8 @@ def _against_damping(current: Axes, fano: Axes, motor: pd.DataFrame) -> None:
     for ax in (current, fano):
         ax.axhline(1, color=GREY, ls=":", lw=0.8)
         ax.set(xscale="log", xlabel=r"damping $\kappa/\omega$")
-        ax.set_xticks([0.02, 0.05, 0.1, 0.2], ["0.02", "0.05", "0.1", "0.2"])
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ax.xaxis.set_major_formatter("{x:g}")
         ax.xaxis.set_minor_formatter(NullFormatter())
     current.set(ylabel="electrons a cycle", ylim=(0, None))
     fano.set(ylabel="Fano factor", yscale="log")

@@ -26,6 +26,7 @@ from shuttle_engine.pipeline.sections import (
     FixedCharge,
     Gammas,
     ModelSection,
+    Motor,
     Stationary,
     Transient,
 )
@@ -102,6 +103,7 @@ class Config(Section):
     stationary: Stationary = Field(default_factory=Stationary)
     fixed_charge: FixedCharge = Field(default_factory=FixedCharge)
     figures: Figures = Field(default_factory=Figures)
+    motor: Motor = Field(default_factory=Motor)
     battery: Battery = Field(default_factory=Battery)
     sweeps: Annotated[dict[str, Sweep], BeforeValidator(_named)] = Field(default={})
     scenarios: Annotated[dict[str, dict[str, Any]], BeforeValidator(_scenarios)] = Field(default={})
@@ -190,7 +192,10 @@ class Config(Section):
             for key in ("cycles", "settle_cycles"):
                 own = getattr(sweep, key)
                 parameters[key] = getattr(self.stationary, key) if own is None else own
-        return parameters | self.select(keys)
+        parameters |= self.select(keys)
+        if sweep.steps_per_cycle and "steps_per_cycle" in parameters:
+            parameters["steps_per_cycle"] = sweep.steps_per_cycle
+        return parameters
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -198,7 +203,8 @@ class Config(Section):
             _ = self.engine
         _require_settling("stationary", self.stationary.settle_cycles, self.stationary.cycles)
         lengths = {
-            name: getattr(self, name).cycles for name in ("transient", "stationary", "fixed_charge")
+            name: (getattr(self, name).cycles, self.steps_per_cycle)
+            for name in ("transient", "stationary", "fixed_charge")
         }
         for name in self.sweeps:
             with _under(f"sweeps.{name}"):
@@ -207,9 +213,9 @@ class Config(Section):
                     model_of(sweep["model"] | point)
             if "cycles" in sweep:
                 _require_settling(f"sweeps.{name}", sweep["settle_cycles"], sweep["cycles"])
-                lengths[f"sweeps.{name}"] = sweep["cycles"]
-        for section, cycles in lengths.items():
-            if cycles * self.steps_per_cycle > MAX_SAMPLES:
+                lengths[f"sweeps.{name}"] = sweep["cycles"], sweep["steps_per_cycle"]
+        for section, (cycles, steps) in lengths.items():
+            if cycles * steps > MAX_SAMPLES:
                 raise ShuttleError(
                     f"{section}.cycles is {cycles}, which passes the limit of {MAX_SAMPLES} steps "
                     "in one series. Lower it or steps_per_cycle."

@@ -32,6 +32,9 @@ Gammas = Annotated[list[float], BeforeValidator(several(_rate, MAX_GAMMAS), list
 Formats = Annotated[
     list[str], BeforeValidator(several(choice("pdf", "png", "svg"), 3), list[str] | str)
 ]
+Positives = Annotated[
+    list[float], BeforeValidator(several(real(1e-6, 1e3, "a rate"), 64), list[float] | float)
+]
 Given = Annotated[float | None, BeforeValidator(real())]
 
 
@@ -99,6 +102,15 @@ class FixedCharge(Section):
 class Figures(Section):
     formats: Formats = Field(default=["pdf", "png"])
     dpi: Annotated[int, count(20, 1200)] = 200
+
+
+class Motor(Section):
+    """The points of the motor figure. Their spacing is finer where the thresholds lie."""
+
+    rates: Positives = Field(default=[0.01, 0.05])
+    kappas: Positives = Field(
+        default=[0.02, 0.023, 0.026, 0.028, 0.03, 0.033, 0.04, 0.05, 0.055, 0.06, 0.07, 0.1, 0.2]
+    )
 
 
 class Battery(Section):

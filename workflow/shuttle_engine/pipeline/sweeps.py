@@ -40,7 +40,7 @@ STEADY_QUANTITIES = (
 )
 TRAJECTORY_QUANTITIES = ("power_semiclassical", "power_ratio")
 QUANTITIES = (*STEADY_QUANTITIES, *TRAJECTORY_QUANTITIES)
-OPTIONS = {"samples", "trajectories", "cycles", "settle_cycles", "quantities"}
+OPTIONS = {"samples", "trajectories", "cycles", "settle_cycles", "steps_per_cycle", "quantities"}
 
 
 class Span(Section):
@@ -108,6 +108,7 @@ class Sweep(Section):
     trajectories: Annotated[int, count(0, 10**4)] = 0
     cycles: Annotated[int | None, count(1, 10**6)] = None
     settle_cycles: Annotated[int | None, count(0, 10**6)] = None
+    steps_per_cycle: Annotated[int | None, count(1, 4096)] = None
     quantities: Annotated[
         list[str] | None,
         BeforeValidator(several(choice(*QUANTITIES), len(QUANTITIES), sort=False)),

@@ -45,7 +45,7 @@ CAPTIONS = {
         "Figure 7. Power",
         "Settled means with standard errors, most of them smaller than the marks. The quantum "
         "power depends on the cutoff named in the legend; the viscous power is the same quantity "
-        "with F = κp, and has a limit. Inset: the ensemble means of all four against time, with "
+        "with F = κp, and has a limit. Inset: the ensemble means of all four, cycle by cycle, with "
         "a standard error shaded on two. The quantum power and the cold flux move together.",
     ),
     "figB_operators": (

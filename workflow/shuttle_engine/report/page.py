@@ -118,7 +118,11 @@ def render(
         kinds=KINDS,
         claims={claim["name"]: claim for each in found.values() for claim in each},
         atlas=atlas and atlas.scope.iloc[0].to_dict() | all_at_once(found, atlas),
-        parameters={key: [each[key] for each in settings] for key in settings[0]},
+        parameters={
+            key: [each[key] for each in settings]
+            for key in settings[0]
+            if not key.startswith(("motor.", "battery."))
+        },
         checks={
             each.name: [
                 (CHECKS[row.check], row)

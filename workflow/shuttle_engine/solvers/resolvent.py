@@ -23,8 +23,9 @@ LATER_REDUCTION = 1e-3  # in each round that solves for the error
 TRUSTED_REDUCTION = 0.1  # a round that achieves less says nothing about the error
 TOLERANCE = 3e-7  # on the error before the last round; the error after it is far smaller
 RARE = 1e-2  # a block with less weight than this is scaled up
-MAX_ITERATIONS = 1500
+MAX_ITERATIONS = 1000
 MAX_ROUNDS = 12
+MAX_STALLS = 3  # one for each preconditioner
 
 # From a solution and a correction to it, the largest relative change in what is measured.
 Change = Callable[[Array, Array], float]
@@ -118,7 +119,7 @@ class Resolvent:
         target = target.astype(complex)
         if self.gain:
             target[1 - self.heavy, 0, 0] += self.gain * traces(target)[1 - self.heavy]
-        solution, left, error = np.zeros_like(target), target, np.inf
+        solution, left, error, stalls = np.zeros_like(target), target, np.inf, 0
         self.iterations, self.residual = 0, float(target.any())
         with progress("steady state", None, "iteration") as advance:
             for _ in range(MAX_ROUNDS):
@@ -135,7 +136,8 @@ class Resolvent:
                     error = change(solution, step)
                     if error <= TOLERANCE:
                         return solution
-                if self.iterations >= MAX_ITERATIONS:
+                stalls += not achieved < 0.5
+                if stalls == MAX_STALLS or self.iterations >= MAX_ITERATIONS:
                     break
                 if not achieved < TRUSTED_REDUCTION:
                     self.space.clear()

@@ -55,12 +55,12 @@ def choose_precision(model: Model, steps_per_cycle: int, precision: str) -> str:
         return "double"
     low, high = model.shape.span(model.levels)
     gentle_rates = 2 * model.eta * (high - low) <= np.log(1e5)
-    # Very near the ground state, the means are too small beside the rounding of ρ_00.
+    # Near the ground state, a run of jumps can magnify the rounding in the empty tail a
+    # thousandfold. Noise or a warm bath fills that tail with real weight.
     total = model.rate_source + model.rate_drain
     filling = model.rate_source * model.f_source + model.rate_drain * model.f_drain
-    charge = filling / total if filling else 0.0
-    heating = model.gamma * charge / 2 + model.eta**2 * filling * (1 - charge)
-    excited = model.n_damping + heating / (model.spacing * model.damping) >= 0.03
+    heating = model.gamma / 2 * (filling / total if filling else 0.0)
+    excited = model.n_damping + heating / (model.spacing * model.damping) >= 0.3
     return "single" if excited and gentle_rates else "double"
 
 

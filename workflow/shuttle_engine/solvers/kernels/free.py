@@ -11,7 +11,7 @@ from shuttle_engine.solvers.splitting import FreeStep
 
 
 class Basis(NamedTuple):
-    """The eigenvectors of x as columns, and their transpose, so that every product is a plain one."""
+    """The eigenvectors of x as columns, and their transpose, so that every product is plain."""
 
     vectors: Array
     transposed: Array

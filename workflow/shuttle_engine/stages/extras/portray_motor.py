@@ -11,8 +11,6 @@ from shuttle_engine.stages.frames import read_frame
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.units import RATE, TEXT
 
-# The spectrum's point shuttles, with lines broad enough to sample.
-NOISE_AT = {"rate": 0.05, "kappa": 0.04}
 BESIDE_A_LINE = (0.005, 0.015, 0.03, 0.06, 0.12, 0.25)
 OMEGAS = np.unique(
     [k + sign * gap for k in range(4) for gap in (0, *BESIDE_A_LINE, 0.5) for sign in (-1, 1)]
@@ -44,9 +42,10 @@ def run(job: Job) -> None:
             labels = {"regime": regime, "rate": model.rate_source, "kappa": model.kappa}
             append(labels | {"x": x[kept], "p": p[kept], "wigner": w[kept]})
 
-    point = table.set_index(list(NOISE_AT), drop=False).loc[tuple(NOISE_AT.values())]
-    omegas = OMEGAS[OMEGAS >= 0]
+    # The most damped point that still shuttles quietly has the broadest lines.
+    fast = table[table.rate == table.rate.max()]
+    quiet = fast[(fast.fano < 0.5) & (fast.kappa <= fast.kappa[fast.fano.idxmax()])]
+    point, omegas = quiet.iloc[-1] if len(quiet) else fast.iloc[0], OMEGAS[OMEGAS >= 0]
     spectrum = {"omega": omegas, "noise": current_noise(_model(point), omegas)}
-    job.write(
-        "motor_noise", NOISE_AT | spectrum | {"current": point.current}, rate=RATE, noise=RATE
-    )
+    labels = {name: point[name] for name in ("rate", "kappa", "current")}
+    job.write("motor_noise", labels | spectrum, rate=RATE, noise=RATE)

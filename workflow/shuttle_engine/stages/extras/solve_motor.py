@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 
-from shuttle_engine.physics.motor import DAMPINGS, RATES, motor
+from shuttle_engine.physics.motor import motor
 from shuttle_engine.solvers.cutoff import CHECKED, passing_rungs
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.units import NUMBER, RATE
@@ -11,15 +11,17 @@ COLUMNS = ("phonons", "current", "fano", "third_cumulant", "power_field", "top_p
 
 
 def run(job: Job) -> None:
-    name = job.parameters["rate"]
+    rate = job.parameters["rate"]
     varied = ("kappa", "levels", "rate_source", "rate_drain")
     job.parameters["model"] = {k: v for k, v in asdict(motor(1, 1)).items() if k not in varied}
     rows, levels = [], 0
-    for kappa in reversed(DAMPINGS[name]):  # less damping never needs fewer levels
-        rung = next(passing_rungs(motor(RATES[name], kappa), also=["fano"], lowest=levels))
+    for kappa in reversed(
+        job.parameters["motor"]["kappas"]
+    ):  # less damping never needs fewer levels
+        rung = next(passing_rungs(motor(rate, kappa), also=["fano"], lowest=levels))
         steady, levels = rung.steady, rung.steady.model.levels
         rows.append(
-            {"rate": RATES[name], "kappa": kappa, "levels": levels}
+            {"rate": rate, "kappa": kappa, "levels": levels}
             | {column: steady[column] for column in COLUMNS}
             | {"electrons_per_cycle": steady.current * steady.model.cycle}
             | {"truncation_error": rung.truncation_error((*CHECKED, "fano"))}

@@ -11,9 +11,11 @@ import numpy as np
 
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.grid import AUTO, model_of
+from shuttle_engine.physics.truncation import relative
 from shuttle_engine.solvers.cutoff import Rung, other_cutoff, passing_rungs
 from shuttle_engine.solvers.progress import progress, solving
 from shuttle_engine.solvers.steady_state import steady_state
+from shuttle_engine.solvers.step_error import time_step_bias
 from shuttle_engine.solvers.unravelling import Unravelling
 from shuttle_engine.stages.files import read_columns
 from shuttle_engine.stages.job import Job
@@ -29,7 +31,13 @@ STEADY = (
 CHECKED = ("x", "phonons", "current", "heat_cold", "power_viscous")
 ON_TRAJECTORIES = {"power_semiclassical": "power_semiclassical", "sampled_phonons": "phonons"}
 SNAPSHOTS = 4
-UNITS = {"note": TEXT, "truncation_error": NUMBER, "sampled_phonons": NUMBER, "slowest_rate": RATE}
+UNITS = {
+    "note": TEXT,
+    "truncation_error": NUMBER,
+    "time_step_error": NUMBER,
+    "sampled_phonons": NUMBER,
+    "slowest_rate": RATE,
+}
 
 
 def _survey() -> Any:
@@ -50,6 +58,11 @@ def _slowest_rate(rung: Rung) -> float:
     """Of the damping, and of the island's charge as if the oscillator were infinitely fast."""
     steady, model = rung.steady, rung.steady.model
     return min(model.damping, steady.coupling_source + steady.coupling_drain)
+
+
+def _time_step_error(rung: Rung, steps_per_cycle: int) -> float:
+    exact, bias = time_step_bias(rung.steady.model, rung.steady.state, steps_per_cycle)
+    return float(relative(bias, exact).max())
 
 
 def _sample(rung: Rung, own: dict[str, Any], point: dict[str, Any]) -> list[Any]:
@@ -73,12 +86,15 @@ def solve_point(own: dict[str, Any]) -> dict[str, Any]:
     point |= {"levels": model_of(own["model"]).levels, "note": ""}
     if "trajectories" in own:
         point |= {name: np.full(own["trajectories"], np.nan) for name in ON_TRAJECTORIES}
+        point["time_step_error"] = np.nan
     if "judged" in own:
         point |= _survey().unjudged()
     try:
         rung = _rung(own["model"])
         point |= {name: rung.steady[name] for name in STEADY}
         point |= {"levels": rung.steady.model.levels, "slowest_rate": _slowest_rate(rung)}
+        if "trajectories" in own:
+            point["time_step_error"] = _time_step_error(rung, own["steps_per_cycle"])
         evidence = _sample(rung, own, point) if "trajectories" in own else []
         if "judged" in own:
             point |= _survey().judge_point(rung, evidence, own["transient"], own["steps_per_cycle"])

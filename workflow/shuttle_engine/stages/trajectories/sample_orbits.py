@@ -16,11 +16,14 @@ CYCLES = 50
 
 
 def _tables(job: Job, gamma: float) -> dict[str, pd.DataFrame]:
-    model, rows = job_model(job, gamma), CYCLES * job.parameters["steps_per_cycle"] + 1
+    model, steps = job_model(job, gamma), job.parameters["steps_per_cycle"]
+    rows = CYCLES * steps + 1
     powers, moments, areas = RunningMean(), RunningMean(), []
     for series in settled_series(job, gamma, COLUMNS):
         late, orbit = with_powers(model, series.tail(rows)), series[["x", "p"]].to_numpy()
-        powers.add(late[AVERAGED].to_numpy())
+        # Within a cycle the powers swing by far more than they differ.
+        each_cycle = late[["t", *AVERAGED]].to_numpy()[1:].reshape(-1, steps, 1 + len(AVERAGED))
+        powers.add(each_cycle.mean(axis=1)[:, 1:])
         moments.add(np.array([orbit.mean(axis=0), (orbit**2).mean(axis=0)]))
         areas.append(orbit_area(late))
     centre, squares = moments.mean
@@ -36,7 +39,7 @@ def _tables(job: Job, gamma: float) -> dict[str, pd.DataFrame]:
         "": member(0).drop(columns="trajectory"),
         "_median": member(median_index(areas)),
         "_density": density.to_frame(),
-        "_means": pd.DataFrame({"t": late.t.to_numpy(), **powers.columns(AVERAGED)}),
+        "_means": pd.DataFrame({"t": each_cycle[..., 0].mean(axis=1), **powers.columns(AVERAGED)}),
     }
 
 

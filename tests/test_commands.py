@@ -1,0 +1,80 @@
+"""`shuttle-engine run` and `prune`."""
+
+import io
+import shutil
+
+from running import COMMAND, POWER, configure, contents, planned, run, table
+from shuttle_engine.commands.display import Display
+
+STEADY = "results/tables/steady_state.parquet"
+
+
+def test_run_ends_with_the_summary_that_plain_snakemake_gives(project, built):
+    (project / "results/index.html").unlink()
+    printed = run([COMMAND, "run"], project)
+    ending = printed[printed.index("results/\n") :]
+    assert ending.endswith("Open results/index.html\n")
+    assert "Claims:" in ending
+    assert "NOT CONVERGED" in ending
+    assert ending in (built / "printed.txt").read_text()
+    (log,) = project.glob("logs/snakemake/*")
+    assert "localrule write_page" in log.read_text()
+    assert "localrule" not in printed
+    assert ending in run([COMMAND, "run"], project).partition("Nothing to do")[2]
+
+
+def test_run_takes_repeated_flags_and_files_in_any_encoding(project):
+    (project / "a.yaml").write_bytes("# réglé\nmodel: {kappa: 0.3}".encode("utf-16"))
+    (project / "b b.yaml").write_bytes(b"# \xe9\x81\nmodel: {eta: 0.2}")
+    flags = ["--configfile", "a.yaml", "-C", "gammas=2", "--configfile=b b.yaml"]
+    run([COMMAND, "run", STEADY, *flags, "--config", "model={x0: 2}"], project)
+    parameters = table(project, "steady_state").attrs["parameters"]
+    assert [parameters["model"][key] for key in ("kappa", "eta", "x0")] == [0.3, 0.2, 2]
+    assert parameters["gammas"] == [2]
+
+
+def test_a_failure_shows_the_job_its_cause_and_its_log(project):
+    configure(project, gammas=2, model={"kappa": 1e-13})
+    printed = run([COMMAND, "run", STEADY], project, ok=False)
+    for words in (
+        "solve_steady_state failed",
+        "did not converge",
+        "logs/solve_steady_state/gamma_2.log",
+    ):
+        assert words in printed
+    assert len(printed.splitlines()) < 10
+    assert "did you mean seed" in run([COMMAND, "run", "-C", "sed=1"], project, ok=False)
+    assert "nonsense" in run([COMMAND, "run", "nonsense"], project, ok=False)
+
+
+def test_progress_is_weighted_by_effort_and_is_one_bar_on_a_terminal():
+    for terminal in (False, True):
+        screen = io.StringIO()
+        screen.isatty = lambda terminal=terminal: terminal
+        display = Display(screen, {0: 900} | dict.fromkeys(range(1, 101), 1))
+        for job in range(101):
+            display.started(job, "heavy" if job == 0 else "light")
+            display.ended(job)
+        text = screen.getvalue()
+        assert "90%" in text.partition("1 of 101 jobs, about")[0]
+        assert text.count("\n") == (0 if terminal else 2)
+
+
+def test_prune_lists_and_deletes_only_our_orphans(project):
+    assert "Nothing to prune" in run([COMMAND, "prune"], project)
+    configure(
+        project, stationary={"trajectories": 2}, sweeps={"map": {"eta": [0.1], "levels": [6, 24]}}
+    )
+    batch = project / "results/trajectories/stationary/gamma_2/batch_1"
+    shutil.copy(batch / "series.parquet", batch / "my_copy.parquet")
+    shutil.copy(project / POWER, batch / "jumps.parquet")
+    before, to_do = contents(project, "results/**/*.parquet"), planned(project)
+    listed = run([COMMAND, "prune"], project).splitlines()[:-1]
+    assert contents(project, "results/**/*.parquet") == before
+    run([COMMAND, "prune", "--delete"], project)
+    gone = {str(path) for path in before.keys() - contents(project, "results/**/*.parquet")}
+    assert gone == set(listed)
+    assert (len(gone), sum("sweeps/points" in path for path in gone)) == (7, 2)
+    assert {path.name for path in batch.iterdir()} == {"my_copy.parquet", "jumps.parquet"}
+    assert not (batch.parents[1] / "gamma_0/batch_1").exists()
+    assert planned(project) == to_do
