@@ -11,6 +11,7 @@ from benchmarks.measure import HEADER, OUTPUT, machine, on_cores
 GROUPS = {
     "qutip": "against_qutip",
     "dynamiqs": "against_dynamiqs",
+    "release": "against_release",
     "kernel": "kernel",
     "pipeline": "pipeline",
 }

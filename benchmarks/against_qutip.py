@@ -13,14 +13,16 @@ from benchmarks.measure import Row, best_times, timed
 from benchmarks.problem import CYCLES, MODEL, OBSERVABLES, START, best_timing, times
 from shuttle_engine import steady_state
 from shuttle_engine.arrays import Array
+from shuttle_engine.physics.motor import motor
 
 # The implicit methods would build a dense Jacobian of (2 × 48)⁴ elements.
 METHODS = ("adams", "tsit5", "vern7", "dop853")
 
 LARGE_STEADY_STATE = """
 from shuttle_engine import Model, steady_state
+from shuttle_engine.physics.motor import motor
 from shuttle_engine.stages.__main__ import peak_megabytes
-steady_state(Model(gamma=4, levels=256))
+steady_state({})
 print(peak_megabytes())
 """
 
@@ -38,11 +40,11 @@ def trajectories() -> Row:
         solver.options = _options(method, rtol)
         return np.real(solver.run(START, times(cycles), ntraj=1, e_ops=OBSERVABLES, seeds=1).expect)
 
-    exact = solve("adams", 1e-8, 1)  # the same seed, and so the same record
+    exact = solve("adams", 1e-7, 1)  # the same seed, and so the same record
     ours = problem.our_trajectories()
-    theirs = best_timing(solve, METHODS, exact, ours.error, 1)
+    theirs = best_timing(solve, METHODS, exact, np.inf, 1, [1e-4])
     detail = f"ours {ours}; `mcsolve` {theirs}"
-    return Row("Trajectories: times QuTiP", theirs.seconds / ours.seconds, detail, at_least=20_000)
+    return Row("Trajectories: times QuTiP", theirs.seconds / ours.seconds, detail, at_least=30_000)
 
 
 def master_equation() -> Row:
@@ -74,13 +76,29 @@ def steady() -> Row:
     return Row("Steady state: times QuTiP", theirs / ours, detail, at_least=100)
 
 
-def large_steady_state() -> Row:
-    command = [sys.executable, "-c", LARGE_STEADY_STATE]
+def motor_steady() -> Row:
+    """We find three cumulants as well, and QuTiP only the state."""
+    model = motor(0.05, 0.06, levels=56)
+    hamiltonian, *groups = model.to_qutip()
+    jumps = [op for group in groups for op in group if op.full().any()]
+    theirs, state = timed(partial(qutip.steadystate, hamiltonian, jumps))
+    (ours,) = best_times(partial(steady_state, model))
+    gap = abs((steady_state(model).to_qutip() - state).full()).max()
+    detail = f"ours {1e3 * ours:.0f} ms with cumulants; theirs {theirs:.3g} s; {gap:.0e} apart"
+    return Row(
+        "The motor's steady state at 56 levels: times QuTiP", theirs / ours, detail, at_least=100
+    )
+
+
+def memory(work: str, model: str) -> Row:
+    command = [sys.executable, "-c", LARGE_STEADY_STATE.format(model)]
     seconds, printed = timed(partial(subprocess.check_output, command))
-    detail = f"a fresh process, {seconds:.1f} s with the Fano factor"
-    return Row("Steady state at 256 levels: peak MB", float(printed), detail, at_most=1000)
+    detail = f"a fresh process, {seconds:.1f} s with the cumulants"
+    return Row(f"{work}: peak MB", float(printed), detail, at_most=1000)
 
 
 def run() -> Iterator[Row]:
-    for benchmark in (large_steady_state, trajectories, master_equation, steady):
+    yield memory("Steady state at 256 levels", "Model(gamma=4, levels=256)")
+    yield memory("The motor's threshold at 100 levels", "motor(0.01, 0.028, levels=100)")
+    for benchmark in (trajectories, master_equation, steady, motor_steady):
         yield benchmark()

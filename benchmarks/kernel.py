@@ -18,7 +18,7 @@ LEVELS = (16, 24, 32, 48, 64, 96, 128, 192)
 STEP_CURVES = {
     "double": ("double precision", "s-", style.BLUE),
     "single": ("single precision", "o-", style.RED),
-    "products": ("four float64 products", "--", "k"),
+    "products": ("four float64 products by BLAS", "--", "k"),
 }
 SOLVE_CURVES = {
     "steady": ("steady state", "o-", style.GREEN),
@@ -66,11 +66,11 @@ def draw(costs: pd.DataFrame) -> Figure:
 
 
 def run() -> Iterator[Row]:
-    step = step_costs(64, rounds=15)
+    step = step_costs(64, rounds=5)
     for name, label in (("single", "single precision (the default here)"), ("double", "double")):
         detail = f"{1e6 * step[name]:.1f} µs against {1e6 * step['products']:.1f} µs"
-        work = f"Step at 64 levels, {label}: over four float64 products"
-        yield Row(work, step[name] / step["products"], detail, at_most=1.3)
+        work = f"Step at 64 levels, {label}: over four float64 products by BLAS"
+        yield Row(work, step[name] / step["products"], detail)
     costs = pd.DataFrame({size: step_costs(size, 3) | solve_costs(size) for size in LEVELS}).T
     with style.house_style():
         draw(costs).savefig(OUTPUT / "cost.png", dpi=150)

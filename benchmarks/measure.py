@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 OUTPUT = Path("results/benchmarks")
@@ -57,6 +58,17 @@ def on_cores(count: int) -> Iterator[None]:
         yield
     finally:
         os.sched_setaffinity(0, cores)
+
+
+@contextmanager
+def workspace(name: str) -> Iterator[Path]:
+    """A fresh folder. It is removed afterwards, unless SHUTTLE_BENCH_KEEP names a place for it."""
+    if kept := os.environ.get("SHUTTLE_BENCH_KEEP"):
+        (folder := Path(kept).resolve() / name).mkdir(parents=True)
+        yield folder
+    else:
+        with TemporaryDirectory() as temporary:
+            yield Path(temporary).resolve()
 
 
 def machine() -> str:

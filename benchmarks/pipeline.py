@@ -1,19 +1,21 @@
-"""Whole runs of the workflow: overhead, use of two cores, scaling, and the cost of planning."""
+"""Whole runs of the workflow, today's beside the release's: processor time, memory and growth."""
 
 import json
+import os
 import re
 import subprocess
 import sys
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryFile
 from typing import Any, NamedTuple
 
-from benchmarks.measure import Row, best_times, on_cores, timed
-from shuttle_engine import Model, evolve, trajectories
-from shuttle_engine.pipeline.bundle import SNAKEFILE
+from benchmarks.measure import Row, best_times, workspace
+from benchmarks.release import COMMIT, Tree, both_trees
 
+ONE_READING = {"scenarios": {"paper_geometry": "off"}}
 SCALED = {
     "transient": {"trajectories": 50, "cycles": 30},
     "stationary": {"trajectories": 16, "cycles": 500},
@@ -32,68 +34,113 @@ ENSEMBLE_FIGURES = [
 
 
 class Run(NamedTuple):
-    seconds: float
-    solving: float
-    megabytes: dict[str, float]  # the peak of each job, by the name of its log
+    seconds: float  # of processor time, Snakemake's own included
+    megabytes: dict[str, float]  # the peak of each job so far, by the name of its log
+    written: float  # megabytes in results/
+
+    @property
+    def worst(self) -> tuple[float, str]:
+        return max((peak, job) for job, peak in self.megabytes.items())
 
 
-def snakemake(folder: Path, *arguments: str, snakefile: Path = SNAKEFILE) -> None:
-    command = [sys.executable, "-m", "snakemake", "-s", snakefile, *arguments]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
-    if done.returncode:
-        sys.exit(done.stderr)
+def snakemake(tree: Tree, folder: Path, *arguments: str) -> float:
+    """Run it, and return the processor time of it and its jobs."""
+    command = [sys.executable, "-m", "snakemake", "-s", str(tree.root / "Snakefile"), *arguments]
+    with TemporaryFile() as log:
+        options = {"cwd": folder, "env": tree.environment, "stdout": log, "stderr": log}
+        _, status, usage = os.wait4(subprocess.Popen(command, **options).pid, 0)
+        if status:
+            log.seek(0)
+            sys.exit(log.read().decode()[-4000:])
+    return usage.ru_utime + usage.ru_stime
 
 
-def build(folder: Path, cores: int, targets: list[str], config: dict[str, Any]) -> Run:
-    folder.mkdir()
-    (folder / "config.yaml").write_text(json.dumps(config))
-    with on_cores(cores):
-        seconds, _ = timed(partial(snakemake, folder, "--cores", str(cores), *targets))
-    logs = {str(log.relative_to(folder)): log.read_text() for log in folder.glob("logs/**/*.log")}
-    solving, storing = (
-        sum(map(float, re.findall(rf"{verb} in (\S+) s", "".join(logs.values()))))
-        for verb in ("solved", "stored")
-    )
-    peaks = {name: float(re.findall(r"(\d+) MB", text)[-1]) for name, text in logs.items()}
-    return Run(seconds, solving - storing, peaks)
+def build(tree: Tree, folder: Path, targets: list[str], config: dict[str, Any]) -> Run:
+    folder.mkdir(exist_ok=True)
+    (folder / "bench.yaml").write_text(json.dumps(config))
+    seconds = snakemake(tree, folder, "--cores", "1", *targets, "--configfile", "bench.yaml")
+    peaks = {
+        str(log.relative_to(folder / "logs").with_suffix("")): float(
+            re.findall(r"(\d+) MB", log.read_text())[-1]
+        )
+        for log in folder.glob("logs/**/*.log")
+    }
+    return Run(seconds, peaks, sum(p.stat().st_size for p in folder.glob("results/**/*.*")) / 1e6)
 
 
-def default_run(root: Path) -> Iterator[Row]:
-    one, two = (build(root / f"cores_{cores}", cores, ["all"], {}) for cores in (1, 2))
-    detail = f"{one.seconds:.0f} s on one core, {one.solving:.0f} s of it solving"
-    yield Row("`all`: over the time in its solvers", one.seconds / one.solving, detail, at_most=1.3)
-    detail = f"{two.seconds:.0f} s on two"
-    yield Row("`all`: speed of two cores over one", one.seconds / two.seconds, detail, at_least=1.8)
-    log, peak = max(two.megabytes.items(), key=lambda item: item[1])
-    yield Row("`all`: peak MB of any job", peak, f"`{Path(log).parts[1]}`", at_most=1000)
-
-    trivial = root / "Snakefile"
-    trivial.write_text('rule all:\n    input:\n        "Snakefile",\n')
-    ours, bare = best_times(
-        partial(snakemake, root / "cores_2", "-n"),
-        partial(snakemake, root, "-n", snakefile=trivial),
-    )
-    detail = f"{ours:.2f} s against {bare:.2f} s"
-    yield Row("`snakemake -n`: over a one-rule Snakefile", ours / bare, detail, at_most=2)
+def paper(tree: Tree, folder: Path) -> list[Run]:
+    """The default reading, then the second one, then two of the extras."""
+    steps = [(["all"], ONE_READING), (["all"], {})]
+    steps += [([f"results/figures/{name}.png"], {}) for name in ("motor", "battery")]
+    return [build(tree, folder, *step) for step in steps]
 
 
-def scaling(root: Path) -> Iterator[Row]:
-    base = build(root / "base", 1, ENSEMBLE_FIGURES, {"gammas": 4, **SCALED})
+def scaled(tree: Tree, root: Path) -> dict[str, Run]:
+    root.mkdir()
+    runs = {"base": build(tree, root / "base", ENSEMBLE_FIGURES, {"gammas": 4, **SCALED})}
     for key in ("trajectories", "cycles"):
         config = {name: sizes | {key: 10 * sizes[key]} for name, sizes in SCALED.items()}
-        more = build(root / key, 1, ENSEMBLE_FIGURES, {"gammas": 4, **config})
-        detail = f"{more.seconds:.0f} s against {base.seconds:.0f} s"
-        yield Row(f"Ten times the {key}: time", more.seconds / base.seconds, detail, at_most=11)
-        growth, log = max((more.megabytes[log] / peak, log) for log, peak in base.megabytes.items())
-        detail = f"`{log.removeprefix('logs/').removesuffix('.log')}`, {more.megabytes[log]:.0f} MB"
-        yield Row(f"Ten times the {key}: worst job's memory", growth, detail, at_most=1.5)
+        runs[key] = build(tree, root / key, ENSEMBLE_FIGURES, {"gammas": 4, **config})
+    return runs
+
+
+def paper_rows(old: Run, steps: list[Run], atlas: Run) -> Iterator[Row]:
+    one, second, motor, battery = steps
+    detail = f"{one.seconds:.0f} s against {old.seconds:.0f} s"
+    work = f"`all`, one reading: times {COMMIT}"
+    yield Row(work, old.seconds / one.seconds, detail, at_least=1.6)
+    (peak, job), (old_peak, _) = one.worst, old.worst
+    detail = f"`{job}`, {peak:.0f} MB against {old_peak:.0f} MB"
+    yield Row(f"Its worst job's memory: over {COMMIT}'s", peak / old_peak, detail, at_most=1)
+    detail = f"{one.written:.0f} MB against {old.written:.0f} MB"
+    yield Row(f"What it writes: over {COMMIT}'s", one.written / old.written, detail)
+    detail = f"{second.seconds:.0f} s, and {second.written - one.written:.0f} MB"
+    yield Row("`paper_geometry`: over that run", second.seconds / one.seconds, detail, at_most=0.6)
+    whole = one.seconds + second.seconds
+    for name, run, most in (("atlas", atlas, 2), ("motor", motor, 1), ("battery", battery, 0.25)):
+        detail = f"{run.seconds:.0f} s against {whole:.0f} s"
+        yield Row(
+            f"`{name}`: over `all` with both readings", run.seconds / whole, detail, at_most=most
+        )
+
+
+def scaling_rows(old: dict[str, Run], new: dict[str, Run]) -> Iterator[Row]:
+    def memory_growth(runs: dict[str, Run], key: str) -> float:
+        return max(runs[key].megabytes[job] / peak for job, peak in runs["base"].megabytes.items())
+
+    for key in ("trajectories", "cycles"):
+        slower, before = (runs[key].seconds / runs["base"].seconds for runs in (new, old))
+        detail = f"{new[key].seconds:.0f} s; {COMMIT} takes {old[key].seconds:.0f} s"
+        yield Row(f"Ten times the {key}: time", slower, detail, at_most=round(before, 2))
+        detail = f"at most {new[key].worst[0]:.0f} MB; {COMMIT} takes {old[key].worst[0]:.0f} MB"
+        growth, before = memory_growth(new, key), round(memory_growth(old, key), 2)
+        yield Row(
+            f"Ten times the {key}: most growth in a job's memory", growth, detail, at_most=before
+        )
+
+
+def planning_row(today: Tree, folder: Path) -> Row:
+    (folder / "trivial").mkdir()
+    (folder / "trivial/Snakefile").write_text('rule all:\n    input:\n        "Snakefile",\n')
+    ours, bare = best_times(
+        partial(snakemake, today, folder / "paper", "-n"),
+        partial(snakemake, Tree(folder / "trivial"), folder / "trivial", "-n"),
+        rounds=3,
+    )
+    detail = f"{ours:.2f} s against {bare:.2f} s"
+    return Row("`snakemake -n`: over a one-rule Snakefile", ours / bare, detail, at_most=2)
 
 
 def run() -> Iterator[Row]:
-    # Compile first: that happens once for an install, and not once for a run.
-    evolve(Model(levels=4), 1)
-    for precision in ("single", "double"):
-        trajectories(Model(levels=4), 1, 1, precision=precision)
-    with TemporaryDirectory() as root:
-        yield from default_run(Path(root))
-        yield from scaling(Path(root))
+    """Two runs at a time, each on one core, so that all of them meet the same load."""
+    with workspace("pipeline") as root, ThreadPoolExecutor(2) as pool:
+        release, today = both_trees(root)
+        steps = pool.submit(paper, today, root / "paper")
+        old = pool.submit(build, release, root / "old", ["all"], {})
+        atlas = pool.submit(build, today, root / "atlas", ["results/figures/atlas.png"], {})
+        growth = [
+            pool.submit(scaled, tree, root / f"x10_{k}") for k, tree in enumerate((release, today))
+        ]
+        yield from paper_rows(old.result(), steps.result(), atlas.result())
+        yield from scaling_rows(*(each.result() for each in growth))
+        yield planning_row(today, root)

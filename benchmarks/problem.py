@@ -11,9 +11,9 @@ from benchmarks.measure import best_times, timed
 from shuttle_engine import Model, evolve, trajectories
 from shuttle_engine.arrays import Array
 from shuttle_engine.physics.export import qutip_operator
+from shuttle_engine.physics.inputs import initial_state
 from shuttle_engine.physics.observables import master_observables
 from shuttle_engine.physics.operators import half_harmonic
-from shuttle_engine.physics.states import initial_blocks
 from shuttle_engine.solvers.generator import Generator
 from shuttle_engine.solvers.master_equation import split_steps
 from shuttle_engine.solvers.splitting import sample_times
@@ -26,7 +26,7 @@ NAMES = ("x", "p", "charge", "phonons", "power_quantum", "power_viscous")
 _ALL = master_observables(MODEL, half_harmonic(MODEL.levels))
 _BLOCKS = {name: _ALL[name] for name in NAMES}
 OBSERVABLES = [qutip_operator(blocks) for blocks in _BLOCKS.values()]
-START = qutip_operator(initial_blocks(MODEL.levels, None, AMPLITUDE))
+START = qutip_operator(initial_state(MODEL.levels, None, AMPLITUDE).blocks)
 
 
 class Timing(NamedTuple):
@@ -42,7 +42,7 @@ class Timing(NamedTuple):
 
 
 def times(cycles: float) -> Array:
-    return sample_times(cycles, 32)
+    return sample_times(MODEL, cycles, 32)
 
 
 def operators() -> tuple[qutip.Qobj, list[qutip.Qobj], list[qutip.Qobj]]:
@@ -77,8 +77,10 @@ def our_master_equation() -> Timing:
 def our_trajectories() -> Timing:
     """The error is that of the ensemble's mean, which obeys the split master equation exactly."""
     (seconds,) = best_times(partial(trajectories, MODEL, 4, 250, amplitude=AMPLITUDE))
-    start = initial_blocks(MODEL.levels, None, AMPLITUDE)
-    means, _ = split_steps(Generator.of(MODEL, None, None), start, times(CYCLES), 1, _BLOCKS)
+    start = initial_state(MODEL.levels, None, AMPLITUDE).blocks
+    means, _ = split_steps(
+        Generator.of(MODEL, None, None), start, times(CYCLES), 1, _BLOCKS.values()
+    )
     return Timing(seconds / 1000, error(means.T, exact_means()))
 
 
@@ -88,6 +90,7 @@ def best_timing(
     exact: Array,
     allowed: float,
     cycles: float,
+    tolerances: Iterable[float] = tuple(10.0 ** -np.arange(3, 10)),
 ) -> Timing:
     """Time `solve(method, rtol, cycles)` with the settings that win a short trial.
 
@@ -95,7 +98,7 @@ def best_timing(
     """
     finalists = []
     for method in methods:
-        for rtol in 10.0 ** -np.arange(3, 10):
+        for rtol in tolerances:
             if error(solve(method, rtol, TRIAL_CYCLES), exact) <= allowed:
                 seconds, _ = timed(partial(solve, method, rtol, TRIAL_CYCLES))
                 finalists.append((seconds, method, rtol))

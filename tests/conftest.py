@@ -6,13 +6,16 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 from filelock import FileLock
-from hypothesis import settings
+from hypothesis import Phase, settings
 
 pytest.register_assert_rewrite("running")
 
 from running import configure, copy_project, snakemake  # noqa: E402
 
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=20, database=None)
+PHASES = (Phase.explicit, Phase.generate)  # shrinking a failed solve can take minutes
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=20, database=None, phases=PHASES
+)
 settings.load_profile("seeded")
 
 
@@ -42,7 +45,7 @@ def read_twice(built, tmp_path_factory):
     def prepare(folder):
         shutil.copytree(built, folder)
         near = {"model": {"x0": 0.3, "eta": 0.3}, "transient": {"amplitude": -0.5}}
-        atlas = {"levels": [8, 24], "trajectories": 4}
+        atlas = {"levels": [8, 16], "trajectories": 4}
         configure(folder, scenarios={"near": near}, sweeps={"atlas": atlas})
 
     return run_once(tmp_path_factory, "two readings", prepare)

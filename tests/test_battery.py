@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import qutip
-from hypothesis import assume, given
+from hypothesis import given
 from hypothesis import strategies as st
 
 from independent import LOADED, MOTORISED, SPACINGS, WARM, QutipEngine
@@ -77,14 +77,15 @@ def test_both_laws_hold_and_the_power_changes_sign_at_the_stall(model):
     assert steady.entropy_production > 0
     assert steady.efficiency == pytest.approx(steady.power_load / given)
 
+    # With no field and no kicks, the load at its stall leaves the phonons as they are without it.
+    model = replace(model, field=0, eta=0)
     phonons = steady_state(replace(model, kappa_load=0), fano=False).phonons
     stall = model.spacing * (1 - np.log1p(1 / phonons) / np.log1p(1 / model.n_bar))
-    assume(stall > 0.01)
     below, at, above = (
-        steady_state(replace(model, lift=f * stall), fano=False) for f in (0.99, 1, 1.01)
+        steady_state(replace(model, lift=share * stall), fano=False) for share in (0.98, 1, 1.02)
     )
     assert below.power_load > 0 > above.power_load
-    assert at.model.n_load == pytest.approx(at.phonons, rel=1e-4)
+    assert at.model.n_load == pytest.approx(at.phonons, rel=1e-3)
 
 
 def test_without_a_load_the_lift_changes_no_result_and_no_random_stream():

@@ -80,7 +80,7 @@ ASSUMPTIONS = {
     ),
     "the command line wins over a configfile line": (
         "config",
-        [{"c": 3}, {"a": 1, "b": 2, "c": 3}],
+        [{"cc": 3}, {"a": 1, "b": 2, "cc": 3}],
     ),
     "a local run is not remote, and keeps its plan": ("mode", [False, False, True]),
     "the targets are kept as typed": ("asked", [True, False]),
@@ -100,7 +100,7 @@ def seen(tmp_path_factory):
     files = {"Snakefile": OUTER, "inner.smk": INNER, "there/seed.txt": "", "old.txt": "old"}
     for name, text in (files | {"directive.yaml": "a: 1\nb: 1", "flag.yaml": "b: 2"}).items():
         (folder / name).write_text(text)
-    snakemake(folder, "goal", "--configfile", "flag.yaml", "--config", "c=3")
+    snakemake(folder, "goal", "--configfile", "flag.yaml", "--config", "cc=3")
     return json.loads((folder / "seen.json").read_text())
 
 
@@ -117,4 +117,4 @@ def test_planned_jobs_have_their_resources(seen):
 def test_no_other_file_reaches_into_the_workflow():
     for path in [*ROOT.glob("workflow/**/*.py"), *ROOT.glob("workflow/rules/*")]:
         used = set(re.findall(r"\b_?workflow\.([a-z_]+)", path.read_text(encoding="utf-8")))
-        assert path.name == "internals.py" or used <= {"current_basedir"}, path
+        assert path.name == "internals.py" or used <= {"current_basedir", "default_target"}, path

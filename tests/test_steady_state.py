@@ -105,6 +105,13 @@ def test_slow_tunnelling_scales_the_current_and_the_heating_alike():
     assert per_rate(1e-12) == pytest.approx(per_rate(1e-8), rel=1e-5)
 
 
+@pytest.mark.parametrize("rate", [1e-12, 1e-6, 1, 1e3])
+@pytest.mark.parametrize("levels", [2, 48])
+def test_an_oscillator_that_nothing_drives_is_found_at_rest(rate, levels):
+    steady = steady_state(Model(gamma=0, eta=0, levels=levels, rate_source=rate, rate_drain=rate))
+    assert (steady.phonons, steady.charge) == pytest.approx((0, 0.225), abs=1e-9)
+
+
 def test_damping_that_rounding_would_swamp_is_refused():
     with pytest.raises(ShuttleError, match="did not converge"):
         steady_state(Model(levels=8, kappa=1e-13))

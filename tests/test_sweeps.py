@@ -98,7 +98,8 @@ def test_wells_loads_infinite_values_and_slow_settling_on_one_grid(project):
     snakemake(project, "results/figures/sweep_map.png")
     points = table(project, "sweep_map")
     assert points.settled.equals(points.kappa == 0.5)
-    assert points.converged.all()
+    assert points.truncation_error.max() < 0.01
+    assert points.converged.equals(points.time_step_error <= 0.005)
     assert np.isposinf(points.entropy_production).all()
     cycles = np.where(points.well == "harmonic", 2 * np.pi, np.pi)
     np.testing.assert_allclose(points.electrons_per_cycle, cycles * points.current)

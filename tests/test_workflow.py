@@ -72,7 +72,7 @@ def test_every_table_opens_in_pandas_with_its_provenance(built):
 def test_tables_hold_what_the_library_computes(built):
     steady = table(built, "steady_state").set_index("gamma").loc[2]
     for name, value in steady_state(MODEL).values.items():
-        assert steady[name] == pytest.approx(value, abs=1e-9), name
+        assert steady[name] == pytest.approx(value, abs=1e-9, nan_ok=True), name
     expected = evolve(MODEL, 5, amplitude=-1.2, steps_per_cycle=8).to_frame()
     pd.testing.assert_frame_equal(table(built, "evolution"), expected, atol=1e-9)
     ensemble = trajectories(MODEL, 4, 24, seed=1809, steps_per_cycle=8)

@@ -1,4 +1,4 @@
-# Every figure in about a minute, with larger error bars.
+# Every figure in a fraction of the time, with larger error bars.
 model:
   levels: 48
 gammas: [0, 2, 4]

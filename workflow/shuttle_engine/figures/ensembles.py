@@ -7,7 +7,7 @@ from matplotlib.patches import Patch
 
 SHARES = (0.9, 0.5)  # of the time, that the outer and the inner contour enclose
 SHADES = ("0.92", "0.8")
-LABEL = "ensemble: 50% and 90% of the time"
+LABEL = "ensemble (50%, 90%)"
 
 
 def _smoothed(grid: np.ndarray) -> np.ndarray:

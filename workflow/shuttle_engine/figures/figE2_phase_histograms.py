@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -13,6 +14,19 @@ from shuttle_engine.figures.style import LENGTH, MOMENTUM, PAGE, gamma_colours, 
 ROW, LEFT, TOP, BOTTOM = 1.6, 0.3, 0.25, 0.5  # inches
 
 
+def _flatten(ax: Any, bars: Any) -> None:
+    """Project the bars once for every format, and hand them to the figure as one raster layer.
+
+    Left in their panels, each would hold a raster of the whole page until the PDF is written.
+    """
+    ax.M = ax.get_proj()
+    bars.do_3d_projection()
+    faces = [path.vertices for path in bars.get_paths()]
+    look = {"facecolors": bars.get_facecolor(), "linewidths": 0, "rasterized": True}
+    ax.figure.add_artist(PolyCollection(faces, transform=ax.transData, **look))
+    bars.remove()
+
+
 def _bars(ax: Any, rows: pd.DataFrame, colour: Any, highest: float) -> None:
     dx, dp = (np.diff(np.unique(rows[name]))[0] for name in ("x", "p"))
     filled = rows[rows.density > 0]
@@ -20,12 +34,13 @@ def _bars(ax: Any, rows: pd.DataFrame, colour: Any, highest: float) -> None:
     shades = LinearSegmentedColormap.from_list("", ["w", colour])(
         0.15 + 0.85 * filled.density / highest
     )
-    if len(filled):
-        corner = filled.x - dx / 2, filled.p - dp / 2, 0
-        ax.bar3d(*corner, dx, dp, filled.density, color=shades, rasterized=True)
+    corner = filled.x - dx / 2, filled.p - dp / 2, 0
+    bars = ax.bar3d(*corner, dx, dp, filled.density, color=shades) if len(filled) else None
     ax.set(xlim=(rows.x.min(), rows.x.max()), ylim=(rows.p.min(), rows.p.max()), zlim=(0, highest))
     ax.view_init(elev=42, azim=-55)
     ax.set_box_aspect((1, 1, 0.6), zoom=0.97)
+    if bars:
+        _flatten(ax, bars)
     ax.grid(False)
     ax.patch.set_alpha(0)
     for axis in (ax.xaxis, ax.yaxis, ax.zaxis):

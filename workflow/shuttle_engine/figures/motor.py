@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
@@ -21,6 +22,8 @@ from shuttle_engine.figures.style import (
     RED,
     letter,
 )
+
+SHADES = LinearSegmentedColormap.from_list("", ["w", BLUE, "k"])
 
 
 def _against_damping(current: Axes, fano: Axes, motor: pd.DataFrame) -> None:
@@ -48,7 +51,7 @@ def _portrait(figure: Figure, ax: Axes, regime: str, rows: pd.DataFrame, reach: 
     # On a linear scale the central peak would hide the ring.
     scaled = np.sqrt(grid.clip(lower=0) / rows.wigner.max())
     mesh = ax.pcolormesh(
-        grid.columns, grid.index, scaled, cmap="Blues", vmin=0, vmax=1, rasterized=True
+        grid.columns, grid.index, scaled, cmap=SHADES, vmin=0, vmax=1, rasterized=True
     )
     ax.set(xlabel=f"$x$ {LENGTH}", xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     ax.set_title(rf"{regime}, $\kappa={rows.kappa.iat[0]:g}$", loc="right")
@@ -63,9 +66,7 @@ def draw(motor: pd.DataFrame, motor_wigner: pd.DataFrame, motor_noise: pd.DataFr
     (current, fano, spectrum), portraits = upper.subplots(1, 3), lower.subplots(1, 3, sharey=True)
     _against_damping(current, fano, motor)
     point = motor_noise.iloc[0]
-    spectrum.semilogy(
-        motor_noise.omega, motor_noise.noise / point.current, ".-", color=BLUE, lw=0.8, ms=2
-    )
+    spectrum.semilogy(motor_noise.omega, motor_noise.noise / point.current, color=BLUE, lw=0.8)
     spectrum.axhline(1, color=GREY, ls=":", lw=0.8)
     spectrum.set(xlabel=FREQUENCY, ylabel=r"noise $S(\tilde\omega)/e|I|$")
     spectrum.set_title(rf"$\Gamma={point.rate:g}$, $\kappa={point.kappa:g}$", loc="right")

@@ -50,7 +50,7 @@ def _named(given: Any) -> dict[str, Any]:
                 f"{KEY} has the name {name!r}, which becomes a file name. Use up to 60 plain "
                 "letters, digits, - and _."
             )
-    return {name: each for name, each in given.items() if not is_off(each)}
+    return {name: each for name, each in sorted(given.items()) if not is_off(each)}
 
 
 def _scenarios(given: Any) -> dict[str, Any]:
@@ -62,7 +62,7 @@ def _scenarios(given: Any) -> dict[str, Any]:
             raise ShuttleError(f"{KEY}.{name} has scenarios of its own. Move them to the top.")
         if (other := seen.setdefault(name.lower().replace("-", "_"), name)) != name:
             raise ShuttleError(f"{KEY} has {other} and {name}, which are too alike. Rename one.")
-    return dict(sorted(scenarios.items()))
+    return scenarios
 
 
 def _canonical(keys: dict[str, Any], record: dict[str, Any]) -> dict[str, Any]:

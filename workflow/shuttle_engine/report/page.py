@@ -75,7 +75,7 @@ def _figure(
     title, caption = CAPTIONS.get(name, (f"Sweep: {sweep}", SWEEP) if sweep != name else (name, ""))
     section, claims = CONTEXT.get(name, ("", ""))
     return {
-        "name": name,
+        "name": name if suffix == "png" else "film",  # shuttling is a claim's name too
         "title": title,
         "caption": caption,
         "section": section,

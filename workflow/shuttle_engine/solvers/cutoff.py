@@ -18,6 +18,7 @@ from shuttle_engine.solvers.steady_state import steady_state
 
 CHECKED = ("x", "charge", "phonons", "current", "heat_cold", "power_viscous")
 MARGIN = 0.9  # of each tolerance, as the run's own check extrapolates from other cutoffs
+COSTLY = 128
 LEVELS_PER_PHONON = 4  # with fewer, the top tenth of any broad state is far from empty
 
 
@@ -62,15 +63,18 @@ def passing_rungs(model: Model, also: Sequence[str] = (), lowest: int = 0) -> It
         lambda levels: steady_state(replace(model, levels=levels), fano=bool(also))
     )
     phonons = model.n_damping
-    for levels, larger in zip(LADDER, (*LADDER[1:], LADDER[-2]), strict=True):
+    for index, levels in enumerate(LADDER):
         if levels < max(lowest, LEVELS_PER_PHONON * phonons * (not model.field)):
             continue
         steady = solve(levels)
         phonons = _needed_phonons(steady)
         if fits(steady.values):
-            rung = Rung(steady, solve(larger))
-            if rung.truncation_error((*CHECKED, *also)) <= MARGIN * TOLERANCE:
-                yield rung
+            # The rung below overestimates the error, but costs a tenth of the one above.
+            for other in [*LADDER[:index][-1:] * (levels >= COSTLY), *LADDER[index + 1 :][:1]]:
+                rung = Rung(steady, solve(other))
+                if rung.truncation_error((*CHECKED, *also)) <= MARGIN * TOLERANCE:
+                    yield rung
+                    break
     raise ShuttleError(
         f"levels is auto, but at gamma = {model.gamma:g} the oscillator holds about {phonons:.0f} "
         f"phonons, which needs more than the limit of {MAX_LEVELS} levels. Lower gamma, n_bar or "

@@ -19,6 +19,7 @@ Preconditioner: TypeAlias = Callable[[Array, Map], Array]  # of a target, and th
 
 SECULAR_REACH = 3  # X_mn falls as (m-n)^-2, so longer hops between levels hardly matter
 ALTERNATING_SHIFT = 8.0  # a rate between those of A and B; 4 to 16 work about as well
+SYLVESTER_BLOCK = 32
 STIFF_RATE = 1e3  # above this tunnelling rate, the Sylvester stage repays its cost
 
 
@@ -64,6 +65,23 @@ def secular_inverse(generator: Generator, shift: complex) -> Map:
     return solve
 
 
+def _sylvester(left: Array, right: Array, target: Array) -> Array:
+    """X in left X + X right† = target, for upper triangles.
+
+    LAPACK's solver works element by element, so this halves the problem with products first.
+    """
+    rows, columns = target.shape
+    if max(rows, columns) <= SYLVESTER_BLOCK:
+        solved, scale, _ = lapack.ztrsyl(left, right, target, tranb="C")
+        return solved / scale
+    if rows < columns:
+        return _sylvester(right, left, target.conj().T).conj().T
+    half = rows // 2
+    lower = _sylvester(left[half:, half:], right, target[half:])
+    upper = _sylvester(left[:half, :half], right, target[:half] - left[:half, half:] @ lower)
+    return np.vstack([upper, lower])
+
+
 def no_jump_inverse(generator: Generator, shift: complex) -> Map:
     """Solve Gρ + ρG† - shift ρ = r in each block, with G = -iH - ΣJ†J/2."""
     jumps = _jumps(generator)
@@ -80,8 +98,7 @@ def no_jump_inverse(generator: Generator, shift: complex) -> Map:
         solution = np.empty_like(residual)
         for block, (left, right, vectors) in enumerate(forms):
             rotated = vectors.conj().T @ residual[block] @ vectors
-            solved, scale, _ = lapack.ztrsyl(left, right, rotated, tranb="C")
-            solution[block] = vectors @ solved @ vectors.conj().T / scale
+            solution[block] = vectors @ _sylvester(left, right, rotated) @ vectors.conj().T
         return solution
 
     return solve

@@ -23,6 +23,7 @@ from shuttle_engine.solvers.results import SteadyState
 
 WORST_DEFECT = 1e-6  # in the trace, or in an eigenvalue
 ROUNDING = 1e-15  # relative, in one application of the generator
+FEWEST_PHONONS = 1e-11  # fewer are refined as if there were this many
 NO_CURRENT = 1e-13  # below this share of a lead's events, a current is rounding
 CANCELLING = 1e-7  # a net current is refined as if it were no smaller a share than this
 
@@ -41,11 +42,17 @@ def _stationary_blocks(resolvent: Resolvent) -> Array:
     leads = lead_counts(generator) if len(generator.charges) == 2 else None
     levels = np.arange(generator.model.levels)
 
+    def stirring(blocks: Array) -> float:
+        """The events and the noise in one damping time. Rounding grows with them."""
+        events = sum(lead.trace(2, blocks) for lead in leads or ())
+        noise = generator.model.gamma * traces(generator.embed(blocks))[1].real
+        return abs(events + noise) / generator.model.damping
+
     def change(blocks: Array, step: Array) -> float:
         """In each block beside its own weight, in the phonons, and in the tunnelling."""
         found = list(map(_relative, abs(step).max(axis=(1, 2)), traces(blocks).real))
         phonons, shift = (np.einsum("nii,i->", each, levels).real for each in (blocks, step))
-        found.append(_relative(shift, max(phonons, 1e-6)))
+        found.append(_relative(shift, max(phonons, 1e-6 * stirring(blocks), FEWEST_PHONONS)))
         if leads:
             found += [_relative(lead.trace(2, step), lead.trace(2, blocks)) for lead in leads]
             lead = _quieter_lead(leads, blocks)
@@ -61,9 +68,7 @@ def _stationary_blocks(resolvent: Resolvent) -> Array:
     if not (abs(trace - 1) <= WORST_DEFECT and lowest >= -WORST_DEFECT):
         raise resolvent.failure(f"a trace of {trace:.8f} and an eigenvalue of {lowest:.1e}")
     # The generator's own rounding is the same in each round, so no round can reveal it.
-    events = sum(lead.trace(2, blocks) for lead in leads or ())
-    noise = generator.model.gamma * traces(generator.embed(blocks))[1].real
-    if (floor := ROUNDING * (events + noise) / generator.model.damping) > WORST_DEFECT:
+    if (floor := ROUNDING * stirring(blocks)) > WORST_DEFECT:
         raise resolvent.failure(f"an error of up to {floor:.1e} from rounding")
     return blocks / trace
 

@@ -11,11 +11,11 @@ from shuttle_engine.stages.frames import read_frame
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.units import RATE, TEXT
 
-BESIDE_A_LINE = (0.005, 0.015, 0.03, 0.06, 0.12, 0.25)
+# Finer at the lines, which lie a little above the multiples of ω.
 OMEGAS = np.unique(
-    [k + sign * gap for k in range(4) for gap in (0, *BESIDE_A_LINE, 0.5) for sign in (-1, 1)]
+    np.r_[0:0.05:6j, 0.1:3.5:35j, np.outer([1, 2, 3], np.r_[0.97:1.06:19j]).ravel()].round(6)
 )
-REACH = 12  # of the stored Wigner functions, in x and in p
+REACH = 14  # of the stored Wigner functions, in x and in p
 
 
 def _model(point: pd.Series) -> Model:
@@ -45,7 +45,7 @@ def run(job: Job) -> None:
     # The most damped point that still shuttles quietly has the broadest lines.
     fast = table[table.rate == table.rate.max()]
     quiet = fast[(fast.fano < 0.5) & (fast.kappa <= fast.kappa[fast.fano.idxmax()])]
-    point, omegas = quiet.iloc[-1] if len(quiet) else fast.iloc[0], OMEGAS[OMEGAS >= 0]
-    spectrum = {"omega": omegas, "noise": current_noise(_model(point), omegas)}
+    point = quiet.iloc[-1] if len(quiet) else fast.iloc[0]
+    spectrum = {"omega": OMEGAS, "noise": current_noise(_model(point), OMEGAS)}
     labels = {name: point[name] for name in ("rate", "kappa", "current")}
     job.write("motor_noise", labels | spectrum, rate=RATE, noise=RATE)

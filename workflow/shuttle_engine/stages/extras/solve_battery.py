@@ -17,7 +17,7 @@ COLUMNS = (
     *("power_load_noise", "efficiency", "entropy_production"),
     *("uncertainty_load", "uncertainty_current"),
 )
-BEFORE_STALL = np.arange(1, 25) / 25  # lifts, as shares of the stalling one
+BEFORE_STALL = np.r_[0.01, np.arange(1, 25) / 25, 0.99]  # lifts, as shares of the stalling one
 PAST_STALL = np.array([1, 2, 3]) / 10  # as shares of the way from there to the level spacing
 
 
