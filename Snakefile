@@ -36,4 +36,4 @@ rule extras:
 
 
 onsuccess:
-    logger.warning(summary(*this.host.outputs()))
+    logger.warning(this.summary())

@@ -29,6 +29,7 @@ transient:  # Figures 2 and 3
   amplitude: -1.2  # of the coherent state that it starts in, near the source; ours
   cycles: 30  # length; paper
   trajectories: 500  # size of the ensemble; paper
+  tolerance: 1.0e-6  # of the master equation; very fast tunnelling may need a looser one
   batch_size: 250  # trajectories a job; changes no result
 
 stationary:  # Figures 3 to 7, Appendix E

@@ -50,6 +50,12 @@ def test_config_that_would_be_ignored_is_refused(tmp_path, snakefile, words):
     assert words in snakemake(tmp_path, "--dry-run", STEADY, ok=False)
 
 
+def test_a_late_configfile_line_that_changes_nothing_is_let_through(tmp_path):
+    shutil.copy(TINY, tmp_path / "config.yaml")
+    (tmp_path / "Snakefile").write_text(INCLUDE + 'configfile: "config.yaml"\n')
+    assert "solve_steady_state/gamma_2" in jobs(snakemake(tmp_path, "--dry-run", STEADY))
+
+
 def test_the_module_runs_twice_with_its_own_config_prefix_names_and_scenarios(tmp_path):
     (tmp_path / "config.yaml").write_text("model: a neural network\n")
     first = {"gammas": 2, "model": {"levels": 8, "kappa": 0.3}}

@@ -70,10 +70,10 @@ def test_auto_levels_are_chosen_first_and_recorded(project):
     snakemake(project, "results/tables/steady_state.parquet")
     steady, (levels,) = table(project, "steady_state"), table(project, "levels").levels
     assert steady.levels[0] == steady.attrs["parameters"]["model"]["levels"] == levels > 8
-    configure(project, model={"n_bar": 500})
+    configure(project, model={"n_bar": 500}, scenarios={"few": {"model": {"levels": 8}}})
     printed = snakemake(project, "all", ok=False)
     assert "more than the limit" in printed
-    assert jobs(printed) <= {"choose_levels", "write_parameters"}
+    assert jobs(printed) <= {"choose_levels", "write_parameters", "scenarios/few/write_parameters"}
 
 
 @pytest.mark.parametrize(("factor", "converged"), [(1, True), (1.2, False)])

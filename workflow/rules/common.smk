@@ -8,8 +8,7 @@ sys.path.insert(0, str(Path(str(workflow.current_basedir)).resolve().parent))
 
 from shuttle_engine.pipeline import bundle, jobs
 from shuttle_engine.pipeline.resources import needs
-from shuttle_engine.pipeline.run import Run, refusing
-from shuttle_engine.pipeline.summary import summary
+from shuttle_engine.pipeline.run import SHARED, Run, refusing
 from shuttle_engine.pipeline.sweeps import ATLAS
 
 this = Run(workflow, config)

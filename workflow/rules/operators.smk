@@ -24,6 +24,8 @@ rule build_operators:
     """
     input:
         tables("levels") if settings.chooses_levels else [],
+        # If the main run's model is refused, no scenario should have begun a long job.
+        [ancient(f"{SHARED}/tables/levels.parquet")] * this.waits_for_levels,
     output:
         tables("operators", "wavefunctions"),
     log:

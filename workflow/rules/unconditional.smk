@@ -37,7 +37,7 @@ rule solve_evolution:
             held=samples(settings.transient),
         ),
     params:
-        job=job("solve_evolution", *EVOLUTION),
+        job=job("solve_evolution", *EVOLUTION, "transient.tolerance"),
     shell:
         STAGE
 

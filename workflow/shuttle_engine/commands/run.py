@@ -1,11 +1,12 @@
 """`shuttle-engine run`: Snakemake in this process, with its words in a log and ours on screen."""
 
+import io
 import logging
 import os
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TextIO
@@ -17,6 +18,7 @@ from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
 from shuttle_engine.commands.arguments import for_snakemake
 from shuttle_engine.commands.display import Display
+from shuttle_engine.errors import ShuttleError
 from shuttle_engine.pipeline.internals import Host
 from shuttle_engine.pipeline.resources import EFFORT, LIGHT_EFFORT
 from shuttle_engine.pipeline.summary import summary
@@ -133,13 +135,25 @@ def _snakemake(arguments: list[str], watch: Watch) -> tuple[int, str]:
             watch.display.close()
 
 
+def _options(arguments: list[str]) -> Any:
+    """Snakemake's reading of the arguments. Only a fault in them is worth showing."""
+    remarks = io.StringIO()
+    try:
+        with redirect_stderr(remarks):
+            return parse_args(arguments)[1]
+    except SystemExit:
+        raise ShuttleError(remarks.getvalue().rpartition("error: ")[2].strip()) from None
+    except Exception as error:  # a profile that is missing or broken
+        raise ShuttleError(str(error)) from None
+
+
 def run(arguments: Sequence[str]) -> int:
     """Build the targets, or `all`, with a progress bar and then a summary."""
     screen = os.fdopen(os.dup(sys.stdout.fileno()), "w", errors="replace")
     watch = Watch(screen)
     _register(watch)
     given = for_snakemake(arguments)
-    _, options = parse_args(given)
+    options = _options(given)
     if options.cores is None and options.jobs is None:
         given = ["--cores=all", *given]
     if any(getattr(options, name, None) for name in _QUESTIONS):

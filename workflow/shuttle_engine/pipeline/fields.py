@@ -128,5 +128,5 @@ class Section(BaseModel):
         nested = (
             getattr(each.annotation, "model_fields", ()) for each in cls.model_fields.values()
         )
-        misplaced = any(key in names for names in nested)
-        return not (misplaced or get_close_matches(key.lower(), list(cls.model_fields), cutoff=0.8))
+        known = [*cls.model_fields, *(name for names in nested for name in names)]
+        return not get_close_matches(key.lower(), known, cutoff=0.85)

@@ -11,6 +11,7 @@ from shuttle_engine.pipeline import jobs, submission
 from shuttle_engine.pipeline.config import Config, build_config
 from shuttle_engine.pipeline.gathering import gather, our_keys
 from shuttle_engine.pipeline.internals import Host
+from shuttle_engine.pipeline.summary import summary
 
 _SCENARIO = "shuttle_engine_scenario"  # the key under which a scenario's module gets its settings
 SHARED = "shared"  # in a scenario's rules, the name of the main run's results/
@@ -45,8 +46,16 @@ class Run:
             self._submitted_code = stored["code"]
             return build_config([("the submitted config", stored["config"])])
         settings = build_config(gather(self.host, self._config))
+        if strangers := sorted(map(str, self._config.keys() - our_keys(self._config).keys())):
+            print(
+                f"shuttle-engine leaves these keys to you: {', '.join(strangers)}.", file=sys.stderr
+            )
         submission.submit(copy, settings.record)
         return settings
+
+    @property
+    def waits_for_levels(self) -> bool:
+        return self.main is not self and self.main.settings.chooses_levels
 
     def scenario_config(self, name: str) -> dict[str, Any]:
         return {_SCENARIO: (self, name)}
@@ -98,10 +107,15 @@ class Run:
         if self._submitted_code:
             submission.require_unchanged(self._submitted_code, modules)
         elif not self.host.has_own_config and repr(our_keys(self._config)) != self._read:
-            raise ShuttleError(
-                "the Snakefile changes the config after it has included shuttle-engine, which "
-                "would not see the change. Move the configfile: line or the change above that."
-            )
+            self._read = repr(our_keys(self._config))
+            if build_config(gather(self.host, self._config)).record != self.settings.record:
+                raise ShuttleError(
+                    "the Snakefile changes the config after it has included shuttle-engine, which "
+                    "would not see the change. Move the configfile: line or the change above that."
+                )
+
+    def summary(self) -> str:
+        return summary(*self.host.outputs())
 
     def is_current(self, path: Path) -> bool:
         """Whether a file is there, and it and all beneath it are what this config would make."""

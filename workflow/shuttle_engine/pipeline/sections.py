@@ -85,6 +85,7 @@ class Transient(Ensemble):
     batch_size: Count = 250
     gamma: Annotated[float, BeforeValidator(_rate)] = 2.0
     amplitude: Annotated[float, BeforeValidator(real(-30, 30))] = -1.2
+    tolerance: Annotated[float, BeforeValidator(real(1e-11, 1))] = 1e-6
 
 
 class Stationary(Ensemble):

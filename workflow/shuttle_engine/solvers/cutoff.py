@@ -19,7 +19,7 @@ from shuttle_engine.solvers.steady_state import steady_state
 CHECKED = ("x", "charge", "phonons", "current", "heat_cold", "power_viscous")
 MARGIN = 0.9  # of each tolerance, as the run's own check extrapolates from other cutoffs
 COSTLY = 128
-LEVELS_PER_PHONON = 4  # with fewer, the top tenth of any broad state is far from empty
+LEVELS_PER_PHONON = 6  # with fewer, a thermal state has far too much weight in the top tenth
 
 
 class Rung(NamedTuple):
@@ -64,7 +64,8 @@ def passing_rungs(model: Model, also: Sequence[str] = (), lowest: int = 0) -> It
     )
     phonons = model.n_damping
     for index, levels in enumerate(LADDER):
-        if levels < max(lowest, LEVELS_PER_PHONON * phonons * (not model.field)):
+        thermal = model.n_damping if model.field else phonons  # a field makes a narrow ring
+        if levels < max(lowest, LEVELS_PER_PHONON * thermal):
             continue
         steady = solve(levels)
         phonons = _needed_phonons(steady)

@@ -131,8 +131,9 @@ def _extrapolate(
             raise ShuttleError("The master equation overflowed. Scale the observables down.")
     raise ShuttleError(
         f"The master equation did not converge: the error is still {error:.1e} at "
-        f"{FINEST_STEPS_PER_CYCLE} steps a cycle, and tolerance is {tolerance:g}. Pass a larger "
-        f"one, such as tolerance={10 ** math.ceil(math.log10(2 * error)):g}."
+        f"{FINEST_STEPS_PER_CYCLE} steps a cycle, and tolerance is {tolerance:g}. Give a larger "
+        f"one (in a config, under transient), such as "
+        f"tolerance={10 ** math.ceil(math.log10(2 * error)):g}."
     )
 
 

@@ -12,6 +12,7 @@ def run(job: Job) -> None:
         transient["cycles"],
         amplitude=transient["amplitude"],
         steps_per_cycle=job.parameters["steps_per_cycle"],
+        tolerance=transient["tolerance"],
         operators=read_operators(job),
     )
     job.write("evolution", {"t": result.t, **result.values})
