@@ -68,7 +68,7 @@ def test_the_scope_says_where_a_claim_holds_and_which_claims_exclude_each_other(
     for name, holds in {"low": eta < 0.65, "high": eta > 0.65, "all": eta >= 0}.items():
         atlas[f"verdict_{name}"] = holds.map({True: "holds", False: "fails"})
     low, _, everywhere = claim_scope(atlas, ["eta", "x0"], ["low", "high", "all"]).itertuples()
-    assert (low.holds, low.fails, low.where) == (6, 13, "It holds mostly at eta 0.15 to 0.55.")
+    assert (low.holds, low.fails, low.where) == (6, 13, "It holds mostly at eta 0.1 to 0.6.")
     assert (low.kind, everywhere.kind) == ("depends on the parameters", "holds wherever we looked")
     assert claim_pairs(atlas, ["low", "high", "all"]).both.tolist() == [0, 6, 13]
     assert most_met(atlas, ["low", "high"]) == (1, 0)

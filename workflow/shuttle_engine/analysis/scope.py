@@ -13,8 +13,9 @@ NOWHERE = "fails wherever we looked"
 OPEN = "undecided wherever we looked"
 KINDS = (EVERYWHERE, DEPENDS, NOWHERE, OPEN)
 
-# An axis matters if a holding point lies above a failing one this often, or this rarely.
-TELLING = 0.7
+# A range tells the verdicts apart if it holds at most this share of the points with the other one.
+TELLING = 0.5
+OUTCOMES = ("levels", "control_share", "electrons_per_cycle")  # may tell more than a parameter
 
 
 def kind(verdicts: Iterable[str]) -> str:
@@ -31,21 +32,19 @@ def counted(atlas: pd.DataFrame) -> pd.DataFrame:
 
 
 def _where(atlas: pd.DataFrame, verdicts: pd.Series, axes: Sequence[str]) -> str:
-    """On each axis that matters, the range of the middle four fifths of the rarer verdict."""
+    """The ranges that hold the middle four fifths of the rarer verdict, and few of the other."""
     decided = verdicts[verdicts != UNDECIDED]
     if kind(decided) != DEPENDS:
         return ""
-    rarer = decided.value_counts().sort_index().idxmin()
-    own, count, ranges = decided == rarer, (decided == rarer).sum(), []
-    for axis in atlas[list(axes)].select_dtypes("number"):
-        values = atlas[axis][decided.index]
-        above = (values.rank()[own].mean() - (count + 1) / 2) / (len(decided) - count)
-        if max(above, 1 - above) >= TELLING:
-            low, high = (f"{each:.2g}" for each in values[own].quantile([0.1, 0.9]))
-            ranges.append(f"{axis} {low}" + (f" to {high}" if high != low else ""))
-    return (
-        f"It {rarer} mostly at {', '.join(ranges)}." if ranges else "No one parameter decides it."
-    )
+    rarer, ranges = decided.value_counts().sort_index().idxmin(), []
+    columns = atlas.filter(dict.fromkeys([*axes, *OUTCOMES])).select_dtypes("number")
+    for name, values in columns.loc[decided.index].items():
+        own = values[decided == rarer]
+        low, high = own.quantile(0.1, "lower"), own.quantile(0.9, "higher")
+        if (share := values[decided != rarer].between(low, high).mean()) <= TELLING:
+            ranges.append((share, f"{name} {low:.3g}" + f" to {high:.3g}" * int(high > low)))
+    listed = ", ".join(text for _, text in sorted(ranges)[:3])
+    return f"It {rarer} mostly at {listed}." if listed else "No one parameter decides it."
 
 
 def claim_scope(atlas: pd.DataFrame, axes: Sequence[str], order: Iterable[str]) -> pd.DataFrame:
@@ -71,6 +70,19 @@ def claim_pairs(atlas: pd.DataFrame, order: Iterable[str]) -> pd.DataFrame:
         }
         for first, second in combinations(order, 2)
     )
+
+
+def one_electron(atlas: pd.DataFrame) -> pd.Series:
+    """The count of the claim `shuttling`, without its timing."""
+    return atlas.electrons_per_cycle.between(0.5, 1.5)
+
+
+def signatures(atlas: pd.DataFrame) -> dict[str, int]:
+    """At how many points the paper's three signatures hold: two at a time, and all of them."""
+    holds = counted(atlas) == HOLDS
+    ratio, crater, one = holds.power_ratio, holds.crater, one_electron(atlas)[holds.index]
+    both = {"ratio_crater": ratio & crater, "ratio_one": ratio & one, "crater_one": crater & one}
+    return {name: int(each.sum()) for name, each in (both | {"all": ratio & crater & one}).items()}
 
 
 def most_met(atlas: pd.DataFrame, claims: Sequence[str]) -> tuple[int, int]:

@@ -19,12 +19,12 @@ from shuttle_engine.physics.operators import operators_for
 from shuttle_engine.physics.states import displaced
 from shuttle_engine.physics.thermodynamics import ergotropy
 from shuttle_engine.solvers.cutoff import Rung
-from shuttle_engine.solvers.master_equation import evolve
 from shuttle_engine.solvers.relaxation import DISPLACEMENT, relax
 from shuttle_engine.solvers.results import Trajectories
 from shuttle_engine.solvers.steady_state import steady_state
+from shuttle_engine.solvers.transient_cutoff import fitting_transient
 
-TRANSIENT_TOLERANCE = 1e-3  # a tenth of the tightest criterion on it
+MOST_TRANSIENT_LEVELS = 192  # unless the point itself has more
 AT_FIXED_CHARGE = [name for name in CLAIMS if "fixed_charge" in tables_of(name)]
 
 
@@ -66,13 +66,15 @@ def evidence_of(run: Trajectories, skip: int) -> dict[str, dict[str, float]]:
 def judge_point(
     rung: Rung,
     evidence: Sequence[Mapping[str, dict[str, float]]],
-    transient: Mapping[str, float],
+    transient: Mapping[str, Any],
     steps_per_cycle: int,
 ) -> dict[str, Any]:
     """The verdict on each claim about the engine, and what was measured for it."""
     model = rung.steady.model
-    options: dict[str, Any] = {"steps_per_cycle": steps_per_cycle, "tolerance": TRANSIENT_TOLERANCE}
-    evolution = evolve(model, transient["cycles"], amplitude=transient["amplitude"], **options)
+    # A steady state may fit where the start of the transient does not, and the first law would
+    # then seem to fail.
+    sizes = transient["amplitude"], transient["cycles"], steps_per_cycle
+    evolution = fitting_transient(model, *sizes, most=max(model.levels, MOST_TRANSIENT_LEVELS))
     cutoffs = [
         {"levels": each.model.levels, "quantity": name, "value": each[name]}
         for each in rung

@@ -1,6 +1,5 @@
 """The atlas: where the power ratio, the craters and one electron a cycle hold, and every claim."""
 
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -10,10 +9,12 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 
 from shuttle_engine.analysis.claims.verdicts import FAILS, HOLDS, UNDECIDED
-from shuttle_engine.figures.style import BLUE, GREY, PAGE, RED, letter
+from shuttle_engine.analysis.scope import one_electron
+from shuttle_engine.figures.style import BLUE, GREY, PAGE, RED, letter, plain_log
 from shuttle_engine.figures.sweep import LABELS, varied
 
 LEFT_OUT = "not converged or not settled"
+OUTCOMES = ("electrons_per_cycle", "control_share")
 MARKS: dict[str, dict[str, Any]] = {
     FAILS: {"marker": "o", "ms": 2.8, "mfc": "none", "mec": RED, "mew": 0.6},
     UNDECIDED: {"marker": "s", "ms": 2.6, "color": GREY, "mew": 0},
@@ -23,7 +24,7 @@ MARKS: dict[str, dict[str, Any]] = {
 
 
 def _verdicts(atlas: pd.DataFrame) -> dict[str, pd.Series]:
-    one = pd.Series(np.where(atlas.electrons_per_cycle.between(0.5, 1.5), HOLDS, FAILS))
+    one = pd.Series(np.where(one_electron(atlas), HOLDS, FAILS))
     panels = {
         "power ratio of 4 to 6": atlas.verdict_power_ratio,
         "craters": atlas.verdict_crater,
@@ -33,7 +34,7 @@ def _verdicts(atlas: pd.DataFrame) -> dict[str, pd.Series]:
 
 
 def _maps(figure: SubFigure, atlas: pd.DataFrame, planes: list[tuple[str, str]]) -> list[Axes]:
-    scales = varied(atlas)
+    scales = varied(atlas) | {name: "log" for name in OUTCOMES if atlas[name].min() > 0}
     axes = figure.subplots(len(planes), 3, sharex="row", sharey="row", squeeze=False)
     for row, (across, up) in zip(axes, planes, strict=True):
         for ax, verdicts in zip(row, _verdicts(atlas).values(), strict=True):
@@ -41,9 +42,10 @@ def _maps(figure: SubFigure, atlas: pd.DataFrame, planes: list[tuple[str, str]])
                 points = atlas[verdicts == verdict]
                 ax.plot(points[across], points[up], ls="", **mark)
             ax.set_xlabel(LABELS[across])
-        for name, rescale in ((across, row[0].set_xscale), (up, row[0].set_yscale)):
+        for side, name in {"x": across, "y": up}.items():
             if scales.get(name) == "log":
-                rescale("log")
+                row[0].set(**{f"{side}scale": "log"})
+                plain_log(getattr(row[0], f"{side}axis"))
         row[0].set_ylabel(LABELS[up])
     for ax, title in zip(axes[0], _verdicts(atlas), strict=True):
         ax.set_title(title, loc="right")
@@ -62,12 +64,13 @@ def _counts(ax: Axes, scope: pd.DataFrame) -> None:
 
 
 def draw(sweep_atlas: pd.DataFrame, claim_scope: pd.DataFrame) -> Figure:
-    names = list(varied(sweep_atlas))
-    half = -(-len(names) // 2)
-    # With the shipped ranges, η goes with Γ_d and f_s with Γ_s.
-    planes = list(zip_longest(names[:half], names[: half - 1 : -1], fillvalue="control_share"))
-    figure = Figure(figsize=(PAGE, 2.1 * len(planes) + 3.3))
-    cells = figure.add_gridspec(2, height_ratios=(2.1 * len(planes) + 0.3, 3))
+    # Keys that are sampled over decades come first. With the shipped ranges: η, Γ_s and Γ_d.
+    scales = varied(sweep_atlas)
+    names = sorted(scales, key=lambda name: scales[name] != "log")[:3]
+    up = names.pop(1) if len(names) > 1 else OUTCOMES[0]
+    planes = [*((across, up) for across in names), OUTCOMES]
+    figure = Figure(figsize=(PAGE, 1.9 * len(planes) + 3.1))
+    cells = figure.add_gridspec(2, height_ratios=(1.9 * len(planes) + 0.3, 2.8))
     upper, lower = figure.add_subfigure(cells[0]), figure.add_subfigure(cells[1])
     maps, bars = _maps(upper, sweep_atlas, planes), lower.subplots()
     _counts(bars, claim_scope)

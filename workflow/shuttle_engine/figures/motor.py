@@ -8,7 +8,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
 
 from shuttle_engine.figures.style import (
     BLUE,
@@ -21,6 +20,7 @@ from shuttle_engine.figures.style import (
     PAGE,
     RED,
     letter,
+    plain_log,
 )
 
 SHADES = LinearSegmentedColormap.from_list("", ["w", BLUE, "k"])
@@ -38,9 +38,7 @@ def _against_damping(current: Axes, fano: Axes, motor: pd.DataFrame) -> None:
     for ax in (current, fano):
         ax.axhline(1, color=GREY, ls=":", lw=0.8)
         ax.set(xscale="log", xlabel=r"damping $\kappa/\omega$")
-        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        ax.xaxis.set_major_formatter("{x:g}")
-        ax.xaxis.set_minor_formatter(NullFormatter())
+        plain_log(ax.xaxis)
     current.set(ylabel="electrons a cycle", ylim=(0, None))
     fano.set(ylabel="Fano factor", yscale="log")
     current.legend(loc="upper right", bbox_to_anchor=(1, 0.9), handlelength=1.2)

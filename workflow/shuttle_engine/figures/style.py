@@ -12,7 +12,9 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from shuttle_engine.physics.wells import Well, well_of
 
@@ -98,6 +100,15 @@ def panel_grid(
         axes[spare].remove()
         axes[spare - columns].tick_params(labelbottom=True)
     return figure, axes[:count]
+
+
+def plain_log(axis: Axis) -> None:
+    """Label a logarithmic axis in plain numbers, few enough for a small panel."""
+    low, high = axis.get_view_interval()
+    if high < 1e4 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 30 * low else (1,)))
+        axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())
 
 
 def at_least(ax: Axes, span: float = 0.02) -> None:

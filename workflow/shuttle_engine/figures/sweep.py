@@ -12,7 +12,17 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from shuttle_engine.figures.style import BLUE, GAMMA, LENGTH, POWER, RED, X, letter, panel_grid
+from shuttle_engine.figures.style import (
+    BLUE,
+    GAMMA,
+    LENGTH,
+    POWER,
+    RED,
+    X,
+    letter,
+    panel_grid,
+    plain_log,
+)
 
 _HEAT = r"$(\hbar\omega/k_B)$"
 LABELS = {
@@ -114,6 +124,8 @@ def _scatter(figure: Figure, ax: Axes, table: pd.DataFrame, name: str) -> None:
     ax.plot(table[across][~table.sound], table[name][~table.sound], "x", color=RED, ms=4)
     ax.set(xlabel=LABELS[across], ylabel=LABELS[name], xscale=scales[across])
     ax.set_yscale("log" if _spans_decades(table[name], 30) else "linear")
+    if scales[across] == "log":
+        plain_log(ax.xaxis)
 
 
 def _tick(value: float | str) -> str:

@@ -89,7 +89,8 @@ CAPTIONS = {
     "atlas": (
         "The atlas",
         "The claims at each point of a sample of the parameters that the paper leaves out. The "
-        "maps are projections, so neighbouring marks differ in the other parameters. The bars "
+        "maps are projections, so neighbouring marks differ in the other parameters; the last row "
+        "places each point by its current and by the control's share of the input. The bars "
         "count the verdicts; a claim that needs several γ is undecided at a single one.",
     ),
     "motor": (

@@ -7,10 +7,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from shuttle_engine.analysis.claims.verdicts import FAILS, HOLDS
-from shuttle_engine.analysis.scope import DEPENDS, KINDS, NOWHERE, kind, most_met
+from shuttle_engine.analysis.scope import DEPENDS, KINDS, NOWHERE, kind, most_met, signatures
 from shuttle_engine.physics.grid import model_of
-
-RIVALS = 3  # two claims pull against each other if chance would have them meet at this many points
 
 
 class Reading(NamedTuple):
@@ -58,12 +56,23 @@ def all_at_once(found: dict[str, list[dict[str, Any]]], atlas: Atlas) -> dict[st
     """Whether a point meets every claim that can be met, and which pairs stand in the way."""
     open_to_choice = [each["name"] for each in found[DEPENDS]]
     most, unrefuted = most_met(atlas.points, open_to_choice)
-    pairs = atlas.pairs.sort_values("by_chance", ascending=False, kind="stable")
-    rivals = pairs[(pairs.by_chance >= RIVALS) & (pairs.both <= pairs.by_chance / RIVALS)]
+    # Two claims pull against each other if each holds somewhere, and nowhere do both.
+    held = {
+        each["name"]: {name for name, row in each["readings"].items() if row["verdict"] == HOLDS}
+        for each in found[DEPENDS]
+    }
+    rivals = [
+        pair
+        for pair in atlas.pairs.to_dict("records")
+        if {pair["first"], pair["second"]} <= held.keys()
+        and pair["by_chance"] > pair["both"] == 0
+        and not held[pair["first"]] & held[pair["second"]]
+    ]
     return {
         "never": [each["name"] for each in found[NOWHERE]],
         "open": len(open_to_choice),
         "most": most,
         "unrefuted": unrefuted,
-        "rivals": rivals.to_dict("records"),
+        "rivals": rivals,
+        "signatures": signatures(atlas.points),
     }
