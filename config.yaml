@@ -85,8 +85,8 @@ sweeps:
     quantities: [power_ratio, control_share, electrons_per_cycle]  # a panel each
   warm_bath:  # what does a warm cold bath change?
     n_bar: [0, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 12]
-    levels: auto
-    trajectories: 16
+    levels: auto  # up to 192, which is where the time goes
+    trajectories: 8
     cycles: 240
     settle_cycles: 40
     quantities: [phonons, heat_cold, power_viscous, power_semiclassical, power_ratio, ergotropy]

@@ -14,11 +14,11 @@ def draw(fixed_charge: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(PAGE, 2.6))
     phonons, position = figure.subplots(1, 2, sharex=True)
     gammas, model = np.array([0, charged.gamma.max() or 1]), Model(**parameters["model"], eta=0)
-    law = (r"\bar n+" if model.n_damping else "") + rf"\gamma/{2 * model.spacing:g}\kappa"
+    damping = r"(\kappa+\kappa_L)" if model.kappa_load else r"\kappa"
+    law = (r"\bar n+" if model.n_damping else "") + rf"\gamma/{2 * model.spacing:g}{damping}"
     expected = model.n_damping + gammas / (2 * model.spacing * model.damping)
-    remark = ", with the load" * bool(model.kappa_load) + ", at no field" * bool(model.field)
-    phonons.plot(gammas, expected, color=GREEN, label=f"${law}${remark}")
-    label = f"numerical, {parameters['fixed_charge']['levels']} levels"
+    phonons.plot(gammas, expected, color=GREEN, label=f"${law}$" + ", $d=0$" * bool(model.field))
+    label = f"{parameters['fixed_charge']['levels']} levels"
     phonons.plot(charged.gamma, charged.phonons, "o", color=BLUE, label=label)
     phonons.set(xlabel=GAMMA, ylabel=r"phonons $\langle a^\dagger a\rangle$")
     position.plot(charged.gamma, charged.x, "o", color=BLUE, label="charged")
