@@ -10,6 +10,8 @@ import pandas as pd
 import pytest
 
 from running import TINY, jobs, run, snakemake, table
+from shuttle_engine.figures import fig6_work
+from shuttle_engine.figures.style import house_style
 from shuttle_engine.pipeline.config import load_config
 from shuttle_engine.stages.files import read_columns
 
@@ -81,14 +83,20 @@ def assert_tables_match(folder, names):
 def test_stored_results_feed_todays_stages(old_project):
     shutil.copytree(STORED, old_project / "results")
     names = ["power", "trajectory_means", "work_rates", "spectra", "shapes", "counting", "claims"]
+    names += ["sweep_map", "sweep_line", "steady_state"]
     for name in [*names, "convergence"]:
         (old_project / f"results/tables/{name}.parquet").unlink()
     analysis = "average_power integrate_work estimate_spectra bin_orbits count_electrons"
     allowed = f"{analysis} sample_orbits check_convergence audit_claims draw_figure".split()
+    allowed += ["collect_gammas", "collect_sweep"]
     targets = [f"results/tables/{name}.parquet" for name in names]
     targets += ["results/figures/fig4_limit_cycles.png", "results/figures/fig7_power.png"]
     snakemake(old_project, *targets, "--allowed-rules", *allowed)
     assert_tables_match(old_project, names)
+    with house_style():
+        work = pd.read_parquet(STORED / "tables/work.parquet")
+        figure = fig6_work.draw(work, table(old_project, "orbits_median"))
+    assert figure.legends[0].texts[-1].get_text() == "first trajectory"
 
 
 def test_a_stored_config_gives_the_stored_tables(old_project):

@@ -4,7 +4,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from shuttle_engine.physics.truncation import SMALLEST_SCALE, TIME_STEP_TOLERANCE, TOLERANCE
+from shuttle_engine.physics.truncation import (
+    SMALLEST_SCALE,
+    TIME_STEP_TOLERANCE,
+    TOLERANCE,
+    extrapolate,
+    relative,
+)
 
 FALSE_ALARM = 1e-4  # for each point's comparison of its trajectories with its steady state
 
@@ -22,6 +28,22 @@ def _settled(rows: pd.DataFrame, rate: pd.Series, start: pd.Series, end: pd.Seri
     noise = stdtrit(sampled.size() - 1, 1 - FALSE_ALARM / 2) * sampled.sem()
     astray = abs(sampled.mean() - exact) > noise + TOLERANCE * exact.clip(lower=SMALLEST_SCALE)
     return (left <= TOLERANCE) & ~astray
+
+
+def from_first_release(rows: pd.DataFrame, exponent: float) -> pd.DataFrame:
+    """Its points hold the values at a second cutoff, and no check of their trajectories."""
+    checks = [name for name in rows if name.endswith("_check")]
+    errors = []
+    for name in (check.removesuffix("_check") for check in checks if check != "levels_check"):
+        other = rows.levels_check, rows[f"{name}_check"]
+        limit = extrapolate(rows.levels, rows[name], *other, exponent)
+        errors.append(relative(rows[name] - limit, limit))
+    unknown = (
+        dict.fromkeys(("time_step_error", "sampled_phonons"), np.nan)
+        if "power_semiclassical" in rows
+        else {}
+    )
+    return rows.drop(columns=checks).assign(truncation_error=np.max(errors, axis=0), **unknown)
 
 
 def summarise_points(
@@ -47,7 +69,7 @@ def summarise_points(
             power_semiclassical_error=error,
             power_ratio=ratio,
             power_ratio_error=abs(ratio * _share(error, power)),
-            converged=points.converged & (points.time_step_error <= TIME_STEP_TOLERANCE),
+            converged=points.converged & ~(points.time_step_error > TIME_STEP_TOLERANCE),
             settled=_settled(rows, points.slowest_rate, window[0] * cycle, window[1] * cycle),
         )
     return points.drop(columns="slowest_rate")

@@ -19,13 +19,16 @@ INSET_CYCLES = 10
 def draw(work: pd.DataFrame, orbits_median: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(COLUMN, 3.6))
     ax, orbits, cycle = figure.subplots(), orbits_median, well(work).cycle
+    member = "median" if "work_median" in work else "first"  # the first release stored only that
+    if member == "first":
+        work = work.assign(work_median=work.work_single, work_spread=0.0)
     for gamma, colour in gamma_colours(work).items():
         rows = work[work.gamma == gamma]
         band = rows.work - rows.work_spread, rows.work + rows.work_spread
         ax.fill_between(rows.t / cycle, *band, color=colour, alpha=0.2, lw=0)
         ax.plot(rows.t / cycle, rows.work_median, color=colour, lw=0.5)
         ax.plot(rows.t / cycle, rows.work, color=colour, lw=1.8, label=gamma_label(gamma))
-    ax.plot([], [], "k", lw=0.5, label="median trajectory")
+    ax.plot([], [], "k", lw=0.5, label=f"{member} trajectory")
     ax.set(
         xlabel=time_label(work, "settled time"),
         ylabel=r"work $\mathcal{W}_\mathrm{SC}$ $(\hbar\omega)$",

@@ -8,5 +8,7 @@ from shuttle_engine.stages.job import Job
 
 def run(job: Job) -> None:
     parts, provenance = [read_columns(path) for path in job.inputs], read_provenance(job.inputs[0])
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    # Pieces that an earlier release wrote lack the later columns.
+    shared = [name for name in parts[0] if all(name in part for part in parts)]
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in shared}
     job.write(job.outputs[0].stem, columns, **provenance["units"])
