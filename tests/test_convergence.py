@@ -4,8 +4,14 @@ import pytest
 
 from independent import REFERENCE, WARM, deviations
 from running import configure, jobs, snakemake, table
-from shuttle_engine import Model, ShuttleError, steady_state, trajectories
-from shuttle_engine.analysis.convergence import cutoff_rows, ensemble_rows, step_rows, verdict_text
+from shuttle_engine import Model, ShuttleError, evolve, steady_state, trajectories
+from shuttle_engine.analysis.convergence import (
+    cutoff_rows,
+    ensemble_rows,
+    master_equation_rows,
+    step_rows,
+    verdict_text,
+)
 from shuttle_engine.physics.truncation import extrapolate
 from shuttle_engine.physics.wells import WELLS
 from shuttle_engine.solvers.cutoff import passing_rungs
@@ -21,6 +27,14 @@ def test_sixteen_levels_are_too_few_at_gamma_four_and_the_default_is_enough(leve
         all(row.converged for row in cutoff_rows(cutoffs, levels, WELLS["half_harmonic"]))
         == converged
     )
+
+
+@pytest.mark.parametrize(("field", "converged"), [(0.2, True), (3, False)])
+def test_a_field_that_drives_the_state_past_the_cutoff_is_reported(field, converged):
+    model = Model(well="harmonic", levels=24, gamma=0, x0=0, kappa=0.2, field=field)
+    steady, evolution = steady_state(model).to_frame(), evolve(model, 2).to_frame()
+    failed = {r.setting for r in master_equation_rows(steady, evolution, 0, 24) if not r.converged}
+    assert failed == (set() if converged else {"model.levels"})
 
 
 def test_extrapolation_comes_closer_to_the_closed_form():

@@ -48,7 +48,9 @@ def test_the_page_leads_with_the_figures_in_order_and_links_to_what_exists(read_
 
 
 def test_without_the_atlas_the_page_says_how_to_get_it(built):
-    assert "sweep named atlas" in " ".join(Page(built).words)
+    text = " ".join(Page(built).words)
+    assert "sweep named atlas" in text
+    assert "wherever we looked" not in text  # one reading cannot tell
 
 
 def test_an_extra_that_is_out_of_date_leaves_the_page_and_is_not_rebuilt(project):
