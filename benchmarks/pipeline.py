@@ -16,6 +16,7 @@ from benchmarks.measure import Row, best_times, workspace
 from benchmarks.release import COMMIT, Tree, both_trees
 
 ONE_READING = {"scenarios": {"paper_geometry": "off"}}
+EXTRAS = {"atlas": 2, "motor": 1, "battery": 0.25}  # the most that each may cost, in runs of `all`
 SCALED = {
     "transient": {"trajectories": 50, "cycles": 30},
     "stationary": {"trajectories": 16, "cycles": 500},
@@ -68,13 +69,6 @@ def build(tree: Tree, folder: Path, targets: list[str], config: dict[str, Any]) 
     return Run(seconds, peaks, sum(p.stat().st_size for p in folder.glob("results/**/*.*")) / 1e6)
 
 
-def paper(tree: Tree, folder: Path) -> list[Run]:
-    """The default reading, then the second one, then two of the extras."""
-    steps = [(["all"], ONE_READING), (["all"], {})]
-    steps += [([f"results/figures/{name}.png"], {}) for name in ("motor", "battery")]
-    return [build(tree, folder, *step) for step in steps]
-
-
 def scaled(tree: Tree, root: Path) -> dict[str, Run]:
     root.mkdir()
     runs = {"base": build(tree, root / "base", ENSEMBLE_FIGURES, {"gammas": 4, **SCALED})}
@@ -84,8 +78,7 @@ def scaled(tree: Tree, root: Path) -> dict[str, Run]:
     return runs
 
 
-def paper_rows(old: Run, steps: list[Run], atlas: Run) -> Iterator[Row]:
-    one, second, motor, battery = steps
+def paper_rows(old: Run, one: Run, second: Run) -> Iterator[Row]:
     detail = f"{one.seconds:.0f} s against {old.seconds:.0f} s"
     work = f"`all`, one reading: times {COMMIT}"
     yield Row(work, old.seconds / one.seconds, detail, at_least=1.6)
@@ -96,12 +89,6 @@ def paper_rows(old: Run, steps: list[Run], atlas: Run) -> Iterator[Row]:
     yield Row(f"What it writes: over {COMMIT}'s", one.written / old.written, detail)
     detail = f"{second.seconds:.0f} s, and {second.written - one.written:.0f} MB"
     yield Row("`paper_geometry`: over that run", second.seconds / one.seconds, detail, at_most=0.6)
-    whole = one.seconds + second.seconds
-    for name, run, most in (("atlas", atlas, 2), ("motor", motor, 1), ("battery", battery, 0.25)):
-        detail = f"{run.seconds:.0f} s against {whole:.0f} s"
-        yield Row(
-            f"`{name}`: over `all` with both readings", run.seconds / whole, detail, at_most=most
-        )
 
 
 def scaling_rows(old: dict[str, Run], new: dict[str, Run]) -> Iterator[Row]:
@@ -131,16 +118,33 @@ def planning_row(today: Tree, folder: Path) -> Row:
     return Row("`snakemake -n`: over a one-rule Snakefile", ours / bare, detail, at_most=2)
 
 
-def run() -> Iterator[Row]:
-    """Two runs at a time, each on one core, so that all of them meet the same load."""
-    with workspace("pipeline") as root, ThreadPoolExecutor(2) as pool:
+# Each group makes two runs at a time, on one core each, so that both sides meet the same load.
+
+
+def paper() -> Iterator[Row]:
+    with workspace("paper") as root, ThreadPoolExecutor(1) as beside:
         release, today = both_trees(root)
-        steps = pool.submit(paper, today, root / "paper")
-        old = pool.submit(build, release, root / "old", ["all"], {})
-        atlas = pool.submit(build, today, root / "atlas", ["results/figures/atlas.png"], {})
-        growth = [
-            pool.submit(scaled, tree, root / f"x10_{k}") for k, tree in enumerate((release, today))
-        ]
-        yield from paper_rows(old.result(), steps.result(), atlas.result())
-        yield from scaling_rows(*(each.result() for each in growth))
-        yield planning_row(today, root)
+        old = beside.submit(build, release, root / "old", ["all"], {})
+        one, second = (build(today, root / "paper", ["all"], each) for each in (ONE_READING, {}))
+        planning = planning_row(today, root)
+        yield from paper_rows(old.result(), one, second)
+        yield planning
+
+
+def extras() -> Iterator[Row]:
+    with workspace("extras") as root, ThreadPoolExecutor(2) as pool:
+        _, today = both_trees(root)
+        whole = pool.submit(build, today, root / "all", ["all"], {})
+        runs = {
+            name: pool.submit(build, today, root / name, [f"results/figures/{name}.png"], {})
+            for name in EXTRAS
+        }
+        for name, most in EXTRAS.items():
+            own, both = runs[name].result().seconds, whole.result().seconds
+            work = f"`{name}`: over `all` with both readings"
+            yield Row(work, own / both, f"{own:.0f} s against {both:.0f} s", at_most=most)
+
+
+def scaling() -> Iterator[Row]:
+    with workspace("scaling") as root, ThreadPoolExecutor(2) as pool:
+        yield from scaling_rows(*pool.map(scaled, both_trees(root), (root / "old", root / "new")))

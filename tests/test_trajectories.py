@@ -20,7 +20,7 @@ from independent import (
     models,
 )
 from shuttle_engine import Model, ShuttleError, trajectories
-from shuttle_engine.solvers.kernels.products import multiply
+from shuttle_engine.solvers.kernels.products import multiply, transpose
 from shuttle_engine.solvers.kernels.quiet import Quiet
 from shuttle_engine.solvers.unravelling import Unravelling
 
@@ -118,12 +118,15 @@ def test_quiet_steps_change_neither_the_record_nor_any_series(gamma):
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
-def test_the_tiled_product_is_numpys_at_every_size(dtype):
+def test_the_tiled_product_and_transpose_are_numpys_at_every_size(dtype):
     product = numba.njit(lambda left, right, result: multiply(left, right, result))
+    flip = numba.njit(lambda matrix, flipped: transpose(matrix, flipped))
     for size in range(2, 106):
         left, right, result = np.random.default_rng(size).random((3, size, size), dtype)
         product(left, right, result)
         np.testing.assert_allclose(result, left @ right, rtol=50 * np.finfo(dtype).eps)
+        flip(left, result)
+        np.testing.assert_array_equal(result, left.T)
 
 
 def test_jump_energy_is_booked_only_in_steps_with_a_jump():

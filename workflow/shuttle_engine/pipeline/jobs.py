@@ -23,6 +23,9 @@ def export_interpreter(in_conda: bool) -> None:
     """Make jobs run the very package that planned them, even where another one is installed."""
     os.environ["SHUTTLE_PYTHON"] = "python" if in_conda else sys.executable
     os.environ["SHUTTLE_LAUNCHER"] = str(PACKAGE / "launch.py")
+    # glibc would hand each large temporary back to the system, and fault it in again.
+    os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**23))
+    os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**24))
     # For a user's own rules. Snakemake withholds it from a conda environment.
     paths = [str(PACKAGE.parent), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, dict.fromkeys(paths)))

@@ -114,10 +114,10 @@ def _warm_damping(model: Model, dt: float, floor: float) -> dict[int, Array]:
     return bands
 
 
-def free_step(model: Model, dt: float, dtype: DTypeLike = np.float64) -> FreeStep:
-    """Rotation and damping for a time dt."""
+def free_step(model: Model, dt: float, dtype: DTypeLike = np.float64, floor: float = 0) -> FreeStep:
+    """Rotation and damping for a time dt. Hops whose weights stay below `floor` are left out."""
     damping = _warm_damping if model.n_damping else _cold_damping
-    bands = damping(model, dt, negligible(dtype))
+    bands = damping(model, dt, floor or negligible(dtype))
     angles = -rotation_rates(model) * dt
     spare = -len(bands) % 4  # the kernel takes four at a time
     return FreeStep(

@@ -37,6 +37,7 @@ from shuttle_engine.solvers.splitting import (
     unpack,
 )
 
+SMALLEST_HOP = 1e-8  # a weight of the damping; the time-step error is ten thousand times this
 DTYPES = {"single": np.float32, "double": np.float64}
 # Simple functions of the other series.
 DERIVED = ("heat_hot", "heat_cold", "power_semiclassical", "power_field")
@@ -125,14 +126,15 @@ class Unravelling:
         self.half = free_step(model, dt / 2, self.dtype)
         self.tables = (
             self.half,
-            free_step(model, dt, self.dtype),
+            free_step(model, dt, self.dtype, SMALLEST_HOP),
             Basis(as_table(vectors, self.dtype), as_table(vectors.T, self.dtype)),
             *monitoring_tables(model, operators, dt, self.dtype),
             model.spacing,
         )
         rows = pull_back(free_step(model, dt / 2), self.measured).swapaxes(0, 1)
         rows, self.scales = normalised(rows.reshape(2, len(self.measured), -1), 2)
-        self.rows = as_table(rows, self.dtype)
+        # One copy for both charges, if it serves, leaves more of the cache for the rest.
+        self.rows = as_table(rows[: 1 if np.array_equal(*rows) else 2], self.dtype)
 
     def stream(self, indices: range) -> Iterator[Trajectories]:
         """Yield the trajectories one by one, so that an ensemble need not fit in memory."""

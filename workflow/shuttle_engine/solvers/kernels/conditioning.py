@@ -10,7 +10,8 @@ import numpy as np
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.solvers.compilation import compiled
-from shuttle_engine.solvers.kernels.free import add, transpose
+from shuttle_engine.solvers.kernels.free import add
+from shuttle_engine.solvers.kernels.products import transpose
 from shuttle_engine.solvers.kernels.sampling import Monitor
 
 _EXPONENTIAL_SERIES = tuple(1 / factorial(power) for power in range(11, 0, -1))

@@ -6,7 +6,7 @@ import numpy as np
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.solvers.compilation import compiled
-from shuttle_engine.solvers.kernels.products import multiply
+from shuttle_engine.solvers.kernels.products import multiply, transpose
 from shuttle_engine.solvers.splitting import FreeStep
 
 
@@ -36,20 +36,6 @@ def damp(padded: Array, step: FreeStep, damped: Array) -> None:
         else:
             for e in range(size):
                 flat[e] += w0[e] * s0[e] + w1[e] * s1[e] + w2[e] * s2[e] + w3[e] * s3[e]
-
-
-@compiled
-def transpose(matrix: Array, transposed: Array) -> None:
-    """Four rows at a time, which reads each cache line a quarter as often."""
-    size = len(matrix)
-    for m in range(0, size - 3, 4):
-        t0, t1, t2, t3 = transposed[m], transposed[m + 1], transposed[m + 2], transposed[m + 3]
-        for n in range(size):
-            t0[n], t1[n] = matrix[n, m], matrix[n, m + 1]
-            t2[n], t3[n] = matrix[n, m + 2], matrix[n, m + 3]
-    for m in range(size - size % 4, size):
-        for n in range(size):
-            transposed[m, n] = matrix[n, m]
 
 
 @compiled

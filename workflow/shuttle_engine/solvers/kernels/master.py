@@ -4,7 +4,8 @@ import numpy as np
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.solvers.compilation import compiled, kernel
-from shuttle_engine.solvers.kernels.free import Basis, copy, damp, rotate, sandwich, transpose
+from shuttle_engine.solvers.kernels.free import Basis, copy, damp, rotate, sandwich
+from shuttle_engine.solvers.kernels.products import transpose
 from shuttle_engine.solvers.splitting import FreeStep
 
 

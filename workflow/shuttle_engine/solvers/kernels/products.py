@@ -1,4 +1,4 @@
-"""The product of two small square matrices.
+"""The product of two small square matrices, and the transpose of one.
 
 On AVX2, OpenBLAS copies both factors before it multiplies them, which at these sizes costs a third
 of its time. A tile of the result that stays in registers needs no copy. On any other processor, and
@@ -74,6 +74,48 @@ def _tile(across: int) -> Any:
 
 
 _wide, _narrow = _tile(3), _tile(2)
+
+
+@intrinsic
+def _flip(context: Any, matrix: Any, flipped: Any, row: Any, column: Any) -> Any:
+    """Transpose the square, one register wide, that begins at `row` and `column`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind, (row, column) = signature.args[0], values[2:]
+        source, target = (context.make_array(kind)(context, builder, v) for v in values[:2])
+        size, lanes = (
+            builder.extract_value(source.shape, 0),
+            8 * REGISTER_BYTES // kind.dtype.bitwidth,
+        )
+        vector, half = ir.VectorType(context.get_value_type(kind.dtype), lanes), lanes // 2
+
+        def register(array: Any, i: Any, j: Any, down: int) -> Any:
+            offset = builder.add(builder.mul(builder.add(i, size.type(down)), size), j)
+            return builder.bitcast(builder.gep(array.data, [offset]), vector.as_pointer())
+
+        zips = [[k // 2 + k % 2 * lanes + start for k in range(lanes)] for start in (0, half)]
+        masks = [ir.Constant(ir.VectorType(ir.IntType(32), lanes), each) for each in zips]
+        rows = [builder.load(register(source, row, column, k), align=1) for k in range(lanes)]
+        for _ in range(lanes.bit_length() - 1):  # so many perfect shuffles are a transpose
+            pairs = zip(rows[:half], rows[half:], strict=True)
+            rows = [builder.shuffle_vector(*pair, mask) for pair in pairs for mask in masks]
+        for k, each in enumerate(rows):
+            builder.store(each, register(target, column, row, k), align=1)
+        return context.get_dummy_value()
+
+    return types.void(flipped, flipped, types.intp, types.intp), emit
+
+
+@compiled
+def transpose(matrix: Array, flipped: Array) -> None:
+    size, lanes = len(matrix), REGISTER_BYTES // matrix.itemsize
+    whole = size - size % lanes if TILED else 0
+    for row in range(0, whole, lanes):
+        for column in range(0, whole, lanes):
+            _flip(matrix, flipped, row, column)
+    for m in range(size):
+        for n in range(whole if m < whole else 0, size):
+            flipped[m, n] = matrix[n, m]
 
 
 @compiled

@@ -106,7 +106,7 @@ def advance_trajectory(
             sandwich(basis.vectors, change, basis.transposed, scratch, change)
             add(change, state)
 
-        np.dot(observables[charge], state.ravel(), means[row])
+        np.dot(observables[charge % len(observables)], state.ravel(), means[row])
         accounts.charge[row], accounts.charged_time[row] = charge, charged_time
         accounts.phonons_before[row], accounts.phonons_after[row] = before, phonons(state)
         accounts.measurement[row] = revealed - accounts.jumps[row]
