@@ -21,6 +21,8 @@ def read_table(path: Path) -> pd.DataFrame:
 def read_frame(job: Job, stem: str) -> pd.DataFrame:
     """All inputs of this name in one frame, with the provenance of the first as its `attrs`."""
     paths = job.paths(stem)
+    if len(paths) == 1:  # joining would copy it once more
+        return read_table(paths[0])
     frame = pd.concat([pd.DataFrame(read_columns(path)) for path in paths], ignore_index=True)
     frame.attrs = read_provenance(paths[0])
     return frame
