@@ -14,6 +14,7 @@ from shuttle_engine.errors import whole
 from shuttle_engine.physics.jumps import tunnelling_rates
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.operators import Operators, operators_for
+from shuttle_engine.solvers.packing import pack, unpack
 
 
 def damping_rates(model: Model) -> tuple[Array, Array, Array]:
@@ -96,14 +97,16 @@ class Generator:
         decay, down, up = damping_rates(self.model)
         return -1j * rotation_rates(self.model) - decay, down, up
 
-    def in_position_basis(self, matrices: Array, blocks: Array) -> Array:
-        """Go to the eigenbasis of x, `mix`, and come back."""
+    def in_position_basis(self, matrices: Array, blocks: Array, hermitian: bool = False) -> Array:
+        """Go to the eigenbasis of x, `mix`, and come back. Hermitian blocks take half the work."""
         vectors = self.operators.position_basis[1]
+        if hermitian and not np.iscomplexobj(matrices):
+            return unpack(vectors @ mix(matrices, vectors.T @ pack(blocks) @ vectors) @ vectors.T)
         return change_basis(vectors, mix(matrices, change_basis(vectors.T, blocks)))
 
-    def __call__(self, blocks: Array) -> Array:
+    def __call__(self, blocks: Array, hermitian: bool = False) -> Array:
         diagonal, down, up = self.part_a
-        rate = diagonal * blocks + self.in_position_basis(self.part_b, blocks)
+        rate = diagonal * blocks + self.in_position_basis(self.part_b, blocks, hermitian)
         rate[:, :-1, :-1] += down * blocks[:, 1:, 1:]
         rate[:, 1:, 1:] += up * blocks[:, :-1, :-1]
         return rate

@@ -17,6 +17,7 @@ from shuttle_engine.physics.thermodynamics import FLUXES, heat_fluxes
 from shuttle_engine.solvers.generator import Generator
 from shuttle_engine.solvers.kernels.free import Basis
 from shuttle_engine.solvers.kernels.master import advance_master_equation
+from shuttle_engine.solvers.packing import pack, unpack
 from shuttle_engine.solvers.progress import progress, solving
 from shuttle_engine.solvers.results import Evolution
 from shuttle_engine.solvers.splitting import (
@@ -24,12 +25,10 @@ from shuttle_engine.solvers.splitting import (
     charge_step,
     free_step,
     normalised,
-    pack,
     pull_back,
     push_forward,
     sample_times,
     steps_per_call,
-    unpack,
 )
 
 FINEST_STEPS_PER_CYCLE = 2**16

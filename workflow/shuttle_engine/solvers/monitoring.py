@@ -9,7 +9,8 @@ from shuttle_engine.physics.operators import Operators
 from shuttle_engine.solvers.generator import dephasing_rates
 from shuttle_engine.solvers.kernels.quiet import Quiet
 from shuttle_engine.solvers.kernels.sampling import Monitor
-from shuttle_engine.solvers.splitting import as_table, negligible, normalised, pack
+from shuttle_engine.solvers.packing import pack
+from shuttle_engine.solvers.splitting import as_table, negligible, normalised
 
 
 def monitoring_tables(

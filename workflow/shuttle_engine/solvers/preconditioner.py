@@ -110,7 +110,9 @@ def alternating_inverse(generator: Generator, shift: complex) -> Map:
     inverse_a = -2 * sigma / (sigma + shift - generator.part_a[0])
     shifted = sigma * np.eye(len(generator.charges)) - generator.part_b.transpose(2, 3, 0, 1)
     inverse_b = np.ascontiguousarray(np.linalg.inv(shifted).transpose(2, 3, 0, 1))
-    return lambda residual: generator.in_position_basis(inverse_b, inverse_a * residual)
+    return lambda residual: generator.in_position_basis(
+        inverse_b, inverse_a * residual, hermitian=not shift
+    )
 
 
 def _in_turn(*stages: Map) -> Preconditioner:

@@ -14,8 +14,9 @@ from shuttle_engine.physics.observables import expectation, oscillator_observabl
 from shuttle_engine.physics.operators import Operators
 from shuttle_engine.solvers.generator import Generator
 from shuttle_engine.solvers.master_equation import SplitSteps, at_zero_step
+from shuttle_engine.solvers.packing import pack
 from shuttle_engine.solvers.progress import solving
-from shuttle_engine.solvers.splitting import pack, sample_times
+from shuttle_engine.solvers.splitting import sample_times
 
 QUANTITIES = ("x", "p", "phonons")
 DISPLACEMENT = 0.5  # the amplitude by which Figure C2 moves each steady state
@@ -49,7 +50,7 @@ def _over_cycles(steps: SplitSteps, start: Array, cycles: int) -> Array:
         changes.append(abs(latest - means).max())
         means = latest
         exact = len(seen) == cycles or hessenberg[-1, -1] < 1e-12
-        if exact or max(changes[-2:]) < TOLERANCE / 10:
+        if exact or max(changes[-2:]) < TOLERANCE / 4:
             return means
         basis.append(image / hessenberg[-1, -1])
 

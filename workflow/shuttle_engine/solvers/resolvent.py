@@ -14,9 +14,9 @@ from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.jumps import tunnelling_rates
 from shuttle_engine.solvers.generator import Generator
 from shuttle_engine.solvers.krylov import SearchSpace
+from shuttle_engine.solvers.packing import pack, unpack
 from shuttle_engine.solvers.preconditioner import preconditioners
 from shuttle_engine.solvers.progress import progress
-from shuttle_engine.solvers.splitting import pack, unpack
 
 FIRST_REDUCTION = 1e-8  # of the residual, in the first round
 LATER_REDUCTION = 1e-3  # in each round that solves for the error
@@ -70,7 +70,7 @@ class Resolvent:
         self.gain = max(0.0, model.damping / (leaving.sum() + abs(self.omega)) - 1)
 
     def _plain(self, blocks: Array) -> Array:
-        rate = self.generator(blocks)
+        rate = self.generator(blocks, hermitian=not self.omega)
         if self.omega:
             rate -= 1j * self.omega * blocks
         rate[self.heavy, 0, 0] -= self.generator.model.damping * traces(blocks).sum()

@@ -1,8 +1,4 @@
-"""The exact propagators of the two parts of the generator, as tables for the kernels.
-
-A Hermitian ρ is stored as the one real matrix Re ρ + Im ρ. A real change of basis acts on it as on
-ρ, and Tr(Oρ) is the plain dot product of two such matrices.
-"""
+"""The exact propagators of the two parts of the generator, as tables for the kernels."""
 
 from collections.abc import Iterable
 from math import lgamma
@@ -15,6 +11,7 @@ from shuttle_engine.arrays import Array
 from shuttle_engine.errors import ShuttleError, number, whole
 from shuttle_engine.physics.model import Model
 from shuttle_engine.solvers.generator import damping_rates, rotation_rates
+from shuttle_engine.solvers.packing import pack
 
 MAX_STEPS_PER_CYCLE = 4096
 MAX_SAMPLES = 10**8
@@ -30,15 +27,6 @@ def sample_times(model: Model, cycles: float, steps_per_cycle: int) -> Array:
             "the length of a step. Change it or steps_per_cycle."
         )
     return np.arange(round(steps) + 1) * (model.cycle / steps_per_cycle)
-
-
-def pack(hermitian: Array) -> Array:
-    return hermitian.real + hermitian.imag
-
-
-def unpack(packed: Array) -> Array:
-    transposed = packed.swapaxes(-1, -2)
-    return (packed + transposed) / 2 + 0.5j * (packed - transposed)
 
 
 def negligible(dtype: DTypeLike) -> float:

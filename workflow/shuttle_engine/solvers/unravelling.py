@@ -23,18 +23,17 @@ from shuttle_engine.solvers.kernels.free import Basis
 from shuttle_engine.solvers.kernels.sampling import MAX_JUMPS_PER_STEP
 from shuttle_engine.solvers.kernels.trajectory import Accounts, advance_trajectory
 from shuttle_engine.solvers.monitoring import monitoring_tables
+from shuttle_engine.solvers.packing import pack, unpack
 from shuttle_engine.solvers.progress import progress
 from shuttle_engine.solvers.results import Trajectories
 from shuttle_engine.solvers.splitting import (
     as_table,
     free_step,
     normalised,
-    pack,
     pull_back,
     push_forward,
     sample_times,
     steps_per_call,
-    unpack,
 )
 
 SMALLEST_HOP = 1e-8  # a weight of the damping; the time-step error is ten thousand times this
