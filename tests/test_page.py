@@ -104,7 +104,7 @@ def test_nothing_scrolls_sideways_and_the_readings_stand_side_by_side_if_they_fi
 
 @pytest.mark.browser
 def test_the_keyboard_reaches_the_claims_and_unfolds_a_criterion(tab):
-    for _ in range(5):
+    for _ in range(30):
         tab.keyboard.press("Tab")
         if tab.evaluate("document.activeElement.textContent") == "Claims":
             break

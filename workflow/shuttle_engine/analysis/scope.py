@@ -10,7 +10,7 @@ from shuttle_engine.analysis.claims.verdicts import FAILS, HOLDS, UNDECIDED
 EVERYWHERE = "holds wherever we looked"
 DEPENDS = "depends on the parameters"
 NOWHERE = "fails wherever we looked"
-OPEN = "undecided wherever we looked"
+OPEN = "undecided"
 KINDS = (EVERYWHERE, DEPENDS, NOWHERE, OPEN)
 
 # A range tells the verdicts apart if it holds at most this share of the points with the other one.

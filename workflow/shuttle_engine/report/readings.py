@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from shuttle_engine.analysis.claims.verdicts import FAILS, HOLDS
-from shuttle_engine.analysis.scope import DEPENDS, KINDS, NOWHERE, kind, most_met, signatures
+from shuttle_engine.analysis.claims.verdicts import FAILS, HOLDS, UNDECIDED
+from shuttle_engine.analysis.scope import DEPENDS, KINDS, NOWHERE, OPEN, kind, most_met, signatures
 from shuttle_engine.physics.grid import model_of
 
 
@@ -48,7 +48,11 @@ def findings(readings: Sequence[Reading], atlas: Atlas | None) -> dict[str, list
         counts = None if scope is None else scope.loc[name].to_dict()
         verdicts += [verdict for verdict in (HOLDS, FAILS) if counts and counts[verdict]]
         own = {reading: table.loc[name].to_dict() for reading, table in rows.items()}
-        found[kind(verdicts)].append({"name": name, "readings": own, "atlas": counts})
+        # Without the atlas, one reading's failure is no general one if another leaves it open.
+        open_still = not atlas and kind(verdicts) == NOWHERE and UNDECIDED in verdicts
+        found[OPEN if open_still else kind(verdicts)].append(
+            {"name": name, "readings": own, "atlas": counts}
+        )
     return found
 
 
