@@ -102,10 +102,23 @@ def _warm_damping(model: Model, dt: float, floor: float) -> dict[int, Array]:
     return bands
 
 
+def _keeping_the_trace(bands: dict[int, Array], levels: int) -> dict[int, Array]:
+    """Share the weight of the hops left out among the rest, or the ledger would book the leak."""
+    kept = np.zeros(levels)
+    for hop, band in bands.items():
+        to, source = _overlap(hop, levels)
+        kept[source] += band.diagonal()[to]
+    scale = np.sqrt(np.outer(kept, kept))
+    for hop, band in bands.items():
+        to, source = _overlap(hop, levels)
+        band[to, to] /= scale[source, source]
+    return bands
+
+
 def free_step(model: Model, dt: float, dtype: DTypeLike = np.float64, floor: float = 0) -> FreeStep:
     """Rotation and damping for a time dt. Hops whose weights stay below `floor` are left out."""
     damping = _warm_damping if model.n_damping else _cold_damping
-    bands = damping(model, dt, floor or negligible(dtype))
+    bands = _keeping_the_trace(damping(model, dt, floor or negligible(dtype)), model.levels)
     angles = -rotation_rates(model) * dt
     spare = -len(bands) % 4  # the kernel takes four at a time
     return FreeStep(
