@@ -72,10 +72,12 @@ def test_a_failing_job_is_retried_with_more_memory(project):
     (project / EVOLUTION).unlink()
     stage = project / "workflow/shuttle_engine/stages/unconditional/solve_evolution.py"
     hungry = """
-import os
+import os, subprocess
+query = ["squeue", "--noheader", "--format=%m", "--jobs", os.environ["SLURM_JOB_ID"]]
+granted = int(subprocess.check_output(query, text=True).strip().removesuffix("M"))
 with open("granted.txt", "a") as file:
-    print(os.environ["SLURM_MEM_PER_NODE"], file=file)
-if int(os.environ["SLURM_MEM_PER_NODE"]) < 1000:
+    print(granted, file=file)
+if granted < 1000:
     raise MemoryError
 """
     stage.write_text(stage.read_text() + hungry)
