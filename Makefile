@@ -7,7 +7,7 @@ BIN := .venv/bin
 READY := .venv/ready
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: all extras report resume setup test test-slurm test-page lint docs schema bench
+.PHONY: all extras report resume setup test test-slurm test-conda test-page lint docs schema bench
 
 all extras: $(READY)
 	@$(BIN)/shuttle-engine run $@ --cores $(CORES) $(ARGS)
@@ -34,6 +34,9 @@ test: $(READY)
 
 test-slurm: $(READY)
 	tests/with-slurm $(BIN)/pytest -m slurm
+
+test-conda: $(READY)
+	$(BIN)/pytest -m conda
 
 test-page: $(READY)
 	$(INSTALL) --requirement envs/browser.txt --constraint envs/requirements.txt
