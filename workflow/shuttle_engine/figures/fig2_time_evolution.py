@@ -67,6 +67,13 @@ def _each(sample: pd.DataFrame) -> list[dict[str, np.ndarray]]:
     return [dict(zip(sample, run, strict=True)) for run in zip(*columns, strict=True)]
 
 
+def _corners(times: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """A line's points, less those inside a flat stretch. Most of the charge's are."""
+    kept = np.ones(len(values), bool)
+    kept[1:-1] = (values[1:-1] != values[:-2]) | (values[1:-1] != values[2:])
+    return np.column_stack([times[kept], values[kept]])
+
+
 def draw(evolution: pd.DataFrame, transient_sample: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(PAGE, 6.6))
     grid = figure.add_gridspec(4, 2, height_ratios=(1, 0.7, 1, 1.35))
@@ -76,7 +83,7 @@ def draw(evolution: pd.DataFrame, transient_sample: pd.DataFrame) -> Figure:
     runs = _each(transient_sample)
     median = transient_sample.attrs["parameters"].get("median", 0)
     for ax, (name, label) in zip(axes, PANELS.items(), strict=False):
-        lines = [np.column_stack([run["t"] / cycle, run[name]]) for run in runs]
+        lines = [_corners(run["t"] / cycle, run[name]) for run in runs]
         # The charge's lines cross the whole panel, and would add up to a solid block.
         width = min(0.3, 2 / len(runs)) if name == "charge" else 0.3
         colour = PALE if name == "charge" and len(runs) > 10 else CLOUD
