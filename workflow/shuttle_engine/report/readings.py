@@ -60,7 +60,7 @@ def all_at_once(found: dict[str, list[dict[str, Any]]], atlas: Atlas) -> dict[st
     """Whether a point meets every claim that can be met, and which pairs stand in the way."""
     open_to_choice = [each["name"] for each in found[DEPENDS]]
     most, unrefuted = most_met(atlas.points, open_to_choice)
-    # Two claims pull against each other if each holds somewhere, and nowhere do both.
+    # Two claims may pull against each other if each holds somewhere, and nowhere do both.
     held = {
         each["name"]: {name for name, row in each["readings"].items() if row["verdict"] == HOLDS}
         for each in found[DEPENDS]
