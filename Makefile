@@ -54,7 +54,7 @@ docs: $(READY)
 	$(BIN)/mkdocs build --strict
 
 schema: $(READY)
-	$(BIN)/python -m shuttle_engine.pipeline.schema > workflow/schemas/config.schema.json
+	$(BIN)/python -m shuttle_engine.config.schema > workflow/schemas/config.schema.json
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(ARGS)

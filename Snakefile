@@ -1,4 +1,4 @@
-# Autonomous quantum heat engine using an electron shuttle (arXiv:1809.04251).
+# The heat engine of arXiv:1809.04251, or with `paper: false` a shuttle of your own.
 
 from snakemake.utils import min_version
 
@@ -7,34 +7,31 @@ min_version("9.27")
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/paths.smk"
-include: "workflow/rules/page.smk"
 include: "workflow/rules/operators.smk"
 include: "workflow/rules/unconditional.smk"
 include: "workflow/rules/trajectories.smk"
 include: "workflow/rules/thermodynamics.smk"
 include: "workflow/rules/spectra.smk"
+include: "workflow/rules/observers.smk"
 include: "workflow/rules/audit.smk"
-include: "workflow/rules/extras.smk"
+include: "workflow/rules/sweeps.smk"
+include: "workflow/rules/motor.smk"
+include: "workflow/rules/battery.smk"
+include: "workflow/rules/counting.smk"
+include: "workflow/rules/phase_space.smk"
+include: "workflow/rules/study.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/page.smk"
+include: "workflow/rules/extras.smk"
 include: "workflow/rules/scenarios.smk"
 
 
 rule all:
-    """The paper's figures and the audit of them, for the config and for each scenario."""
+    """The paper's figures and audit, or the user's own study: for the config and each scenario."""
     default_target: True
     input:
-        figure_files(PAPER_FIGURES),
-        in_every_reading("results/index.html", "results/values.tex"),
-        scenario_figures(),
-
-
-rule extras:
-    """Beyond the paper: the atlas, sweeps, the motor, the battery, counting and phase space."""
-    input:
-        figure_files([*EXTRA_FIGURES, *SWEEP_FIGURES]),
-        "results/figures/shuttling.gif",
-        "results/parameters.yaml",
-        if_present("results/index.html"),
+        every_readings_figures(),
+        in_every_reading("results/index.html", *["results/values.tex"] * settings.is_paper),
 
 
 onsuccess:

@@ -1,6 +1,7 @@
 # yaml-language-server: $schema=workflow/schemas/config.schema.json
 # Units: hbar = M = omega = 1. Each value is marked as stated in the paper, or as ours.
-# To change a few, overlay them: snakemake --cores 8 all --configfile my.yaml
+# To change a few, overlay them: shuttle-engine run --configfile my.yaml
+# For a shuttle of your own, add `paper: false`, or start from `shuttle-engine init --template`.
 
 seed: 1809  # of every random stream; ours
 
@@ -18,11 +19,13 @@ model:
   field: 0.0  # d, the force on a charged island; the paper has none
   kappa_load: 0.0  # kappa_L, the rate of a battery's ratchet, in omega; the paper has none
   lift: 0.0  # w, one rung of that battery, in hbar omega; below the level spacing
+  kappa_hot: 0.0  # kappa_H, the friction that comes with the noise, in omega; the paper has none
 
 gammas: [0, 1, 2, 3, 4]  # Johnson noise, in M omega^2/hbar; the paper goes up to 4
 
 steps_per_cycle: 32  # time step of trajectories, and sampling of every series; ours
 precision: auto  # of trajectories: single, double, or auto for single where it is safe; ours
+noise_seen: 0.0  # the share of the Johnson noise that the observer records; the paper's sees none
 
 transient:  # Figures 2 and 3
   gamma: 2  # Johnson noise; ours
@@ -42,6 +45,10 @@ fixed_charge:  # Appendix C, and the fixed points of Figure 4
   levels: 256  # oscillator states kept, for gamma/4kappa = 20 phonons; ours
   cycles: 40  # length of the relaxation in Figure C2; ours
 
+observers:  # the runs that ask whether the factor of five is quantum; all ours
+  trajectories: 16  # of the classical engine; the other runs take half as many
+  particles: 500  # of the classical observer's filter
+
 figures:
   formats: [pdf, png]  # any of pdf, png, svg; a PNG is always drawn, for the page
   dpi: 200  # of PNGs and of dense layers
@@ -60,6 +67,7 @@ battery:  # what the extra figure of that name changes in the model; all ours
   n_bar: 0.5  # a warm cold bath, so that the engine can stall
   f_drain: 0.05  # above 0, so that the entropy production is finite
   kappa_load: 0.1  # the rate of the ratchet, in omega
+  n_hot: [2, 5, 20]  # phonons of the hot bath, for the panel with a finite temperature
 
 # Built by the target `extras`, not by `all`. A list is an axis; a single number is held fixed.
 sweeps:

@@ -12,15 +12,15 @@ from benchmarks import problem
 from benchmarks.measure import Row, best_times, timed
 from benchmarks.problem import CYCLES, MODEL, OBSERVABLES, START, best_timing, times
 from shuttle_engine import steady_state
+from shuttle_engine.analysis.motor import motor
 from shuttle_engine.arrays import Array
-from shuttle_engine.physics.motor import motor
 
 # The implicit methods would build a dense Jacobian of (2 × 48)⁴ elements.
 METHODS = ("adams", "tsit5", "vern7", "dop853")
 
 LARGE_STEADY_STATE = """
 from shuttle_engine import Model, steady_state
-from shuttle_engine.physics.motor import motor
+from shuttle_engine.analysis.motor import motor
 from shuttle_engine.stages.__main__ import peak_megabytes
 steady_state({})
 print(peak_megabytes())

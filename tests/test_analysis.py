@@ -12,12 +12,12 @@ from scipy.integrate import quad
 from independent import COLD, WARM, QutipEngine, deviations, hermite_states, quadrature_grid
 from shuttle_engine import Model, steady_state, trajectories
 from shuttle_engine.analysis.counting import counted_fano, waiting_times
-from shuttle_engine.analysis.histograms import momentum_histograms, phase_histograms
 from shuttle_engine.analysis.phase_space import position_density, wigner
-from shuttle_engine.analysis.shapes import crater_depth, misfit, shape
 from shuttle_engine.analysis.spectra import ensemble_spectra, welch
 from shuttle_engine.analysis.statistics import RunningMean, jackknife
 from shuttle_engine.analysis.work import work
+from shuttle_engine.paper.histograms import momentum_histograms, phase_histograms
+from shuttle_engine.paper.shapes import crater_depth, misfit, shape
 from shuttle_engine.physics.wells import WELLS
 
 WELL = WELLS["half_harmonic"]

@@ -7,7 +7,7 @@ import pytest
 
 from running import POWER, ROOT, TINY, contents, jobs, snakemake, table
 from shuttle_engine import Model, steady_state
-from shuttle_engine.pipeline.config import load_config
+from shuttle_engine.config.settings import load_config
 
 STEADY = "results/tables/steady_state.parquet"
 INCLUDE = f"include: {str(ROOT / 'Snakefile')!r}\n"

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from shuttle_engine import Model
-from shuttle_engine.analysis.claims.audit import CLAIMS, audit
-from shuttle_engine.analysis.claims.verdicts import within
+from shuttle_engine.paper.claims.audit import CLAIMS, audit
+from shuttle_engine.paper.claims.verdicts import within
 
 MODEL = Model(n_bar=0.5)
 

@@ -12,9 +12,9 @@ from jsonschema import Draft202012Validator
 
 from running import ROOT, TINY, contents, jobs, planned, snakemake
 from shuttle_engine import Model, ShuttleError
-from shuttle_engine.pipeline.config import load_config
-from shuttle_engine.pipeline.fields import parse_number
-from shuttle_engine.pipeline.schema import schema
+from shuttle_engine.config.fields import parse_number
+from shuttle_engine.config.schema import schema
+from shuttle_engine.config.settings import load_config
 
 DEFAULTS = ROOT / "config.yaml"
 CLEAN = "# café\nmodel:\n  kappa: 0.05\ngammas: [4]\nstationary:\n  cycles: 1000\n"

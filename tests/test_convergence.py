@@ -5,17 +5,17 @@ import pytest
 from independent import REFERENCE, WARM, deviations
 from running import configure, jobs, snakemake, table
 from shuttle_engine import Model, ShuttleError, evolve, steady_state, trajectories
-from shuttle_engine.analysis.convergence import (
+from shuttle_engine.paper.convergence import (
     cutoff_rows,
     ensemble_rows,
     master_equation_rows,
     step_rows,
     verdict_text,
 )
-from shuttle_engine.physics.truncation import extrapolate
 from shuttle_engine.physics.wells import WELLS
-from shuttle_engine.solvers.cutoff import passing_rungs
-from shuttle_engine.solvers.step_error import QUANTITIES, rounding_error, time_step_bias
+from shuttle_engine.solvers.accuracy.cutoff import passing_rungs
+from shuttle_engine.solvers.accuracy.step import QUANTITIES, rounding_error, time_step_bias
+from shuttle_engine.solvers.accuracy.tolerances import extrapolate
 
 
 @pytest.mark.parametrize(("levels", "converged"), [(16, False), (64, True)])

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from running import ROOT, run
-from shuttle_engine.pipeline.config import load_config
+from shuttle_engine.config.settings import load_config
 
 PAGES = [
     ROOT / "README.md",

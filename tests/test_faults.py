@@ -13,7 +13,7 @@ import pytest
 
 from running import POWER, SNAKEMAKE, configure, contents, jobs, resume, snakemake
 from shuttle_engine import ShuttleError
-from shuttle_engine.stages.files import read_columns, table_writer
+from shuttle_engine.storage.files import read_columns, table_writer
 
 BATCHES = "results/trajectories/stationary"
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from running import run
 from shuttle_engine import ShuttleError
-from shuttle_engine.stages.files import read_columns, read_groups, table_writer
+from shuttle_engine.storage.files import read_columns, read_groups, table_writer
 
 TEXTS = st.text(st.characters(codec="utf-8", exclude_characters="\0"))
 
@@ -49,7 +49,7 @@ def test_writing_a_jump_record_does_not_import_pandas(tmp_path):
     code = """
 import pathlib, sys
 from shuttle_engine import ShuttleError
-from shuttle_engine.stages.files import read_columns, read_groups, table_writer
+from shuttle_engine.storage.files import read_columns, read_groups, table_writer
 with table_writer(pathlib.Path("jumps.parquet"), {}, {"t": "1", "channel": "text"}) as append:
     append({"t": [0.5], "channel": ["drain_off"]})
 print("pandas" in sys.modules)

@@ -9,11 +9,11 @@ from scipy.linalg import expm
 
 from independent import COLD, MOTORISED, REFERENCE, WARM, QutipEngine, coherent, models
 from shuttle_engine import Model, ShuttleError, evolve, steady_state
+from shuttle_engine.paper.relaxation import relax
 from shuttle_engine.physics.operators import operators_for
 from shuttle_engine.physics.states import displaced
 from shuttle_engine.solvers import master_equation
 from shuttle_engine.solvers.generator import Generator
-from shuttle_engine.solvers.relaxation import relax
 from shuttle_engine.solvers.splitting import charge_step
 
 

@@ -10,10 +10,10 @@ import pandas as pd
 import pytest
 
 from running import TINY, jobs, run, snakemake, table
-from shuttle_engine.figures import fig6_work
+from shuttle_engine.config.settings import load_config
 from shuttle_engine.figures.style import house_style
-from shuttle_engine.pipeline.config import load_config
-from shuttle_engine.stages.files import read_columns
+from shuttle_engine.paper.figures import fig6_work
+from shuttle_engine.storage.files import read_columns
 
 RELEASE = Path(__file__).with_name("release_1")
 STORED = RELEASE / "stored"

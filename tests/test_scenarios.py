@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from running import configure, contents, jobs, planned, rules, snakemake, table
-from shuttle_engine.analysis.claims.audit import CLAIMS
-from shuttle_engine.analysis.scope import claim_pairs, claim_scope, most_met
+from shuttle_engine.paper.claims.audit import CLAIMS
+from shuttle_engine.paper.scope import claim_pairs, claim_scope, most_met
 
 SCENARIO = "results/scenarios/near"
 

@@ -7,9 +7,9 @@ from scipy.stats import qmc
 
 from running import configure, contents, edit, jobs, snakemake, table
 from shuttle_engine import Model, steady_state, trajectories
+from shuttle_engine.config.settings import load_config
 from shuttle_engine.figures.style import house_style
 from shuttle_engine.figures.sweep import draw
-from shuttle_engine.pipeline.config import load_config
 
 MAP = "results/tables/sweep_map.parquet"
 

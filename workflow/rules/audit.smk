@@ -13,9 +13,27 @@ rule refine_levels:
     conda:
         ENVIRONMENT
     resources:
-        **needs(levels=min(3 * LEVELS, 512), solves=0.5),
+        **needs(levels=min(3 * LEVELS, 512), solves=0.6),
     params:
         job=job("refine_levels", "model"),
+    shell:
+        STAGE
+
+
+rule refine_transient:
+    """The transient at another cutoff."""
+    input:
+        tables("evolution"),
+    output:
+        tables("transient_cutoff"),
+    log:
+        "logs/refine_transient.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs(levels=1.5 * LEVELS, steps=300 * settings.transient.cycles),
+    params:
+        job=job("refine_transient", *EVOLUTION, "transient.tolerance"),
     shell:
         STAGE
 
@@ -64,6 +82,8 @@ rule check_convergence:
         at_gammas("step_error"),
         tables("steady_state", "evolution", "fixed_charge", "cross_check"),
         tables("trajectory_means", "transient_means"),
+        lambda wildcards: unless_barred("refine_transient", "transient_cutoff"),
+        lambda wildcards: unless_barred("compare_observers", "observers"),
     output:
         tables("convergence"),
         "results/convergence.txt",
@@ -83,6 +103,7 @@ rule audit_claims:
     input:
         tables("steady_state", "evolution", "fixed_charge", "relaxation", "convergence"),
         tables("trajectory_means", "work_rates", "spectral_peaks", "shapes"),
+        lambda wildcards: unless_barred("compare_observers", "observers"),
     output:
         tables("claims"),
         "results/verdicts.txt",

@@ -6,10 +6,12 @@ from pathlib import Path
 # In a checkout, the package beside these rules comes before any installed one.
 sys.path.insert(0, str(Path(str(workflow.current_basedir)).resolve().parent))
 
-from shuttle_engine.pipeline import bundle, jobs
+from shuttle_engine.config import bundle
+from shuttle_engine.errors import ShuttleError
+from shuttle_engine.pipeline import jobs
 from shuttle_engine.pipeline.resources import needs
 from shuttle_engine.pipeline.run import SHARED, Run, refusing
-from shuttle_engine.pipeline.sweeps import ATLAS
+from shuttle_engine.config.sweeps import ATLAS
 
 this = Run(workflow, config)
 settings = this.settings
@@ -27,7 +29,10 @@ TRANSIENT_GAMMA = jobs.gamma_label(settings.transient.gamma)
 
 # The config keys that each kind of result depends on.
 OSCILLATOR = (
-    *(f"model.{key}" for key in ("well", "kappa", "n_bar", "field", "kappa_load", "lift")),
+    *(
+        f"model.{key}"
+        for key in ("well", "kappa", "n_bar", "field", "kappa_load", "lift", "kappa_hot")
+    ),
     "fixed_charge.levels",
 )
 EVOLUTION = (
@@ -37,17 +42,17 @@ EVOLUTION = (
     "transient.amplitude",
     "transient.cycles",
 )
-TRANSIENT = (*EVOLUTION, "seed", "precision")
-STATIONARY = ("model", "steps_per_cycle", "seed", "precision", "stationary.cycles")
+TRANSIENT = (*EVOLUTION, "seed", "precision", "noise_seen")
+STATIONARY = ("model", "steps_per_cycle", "seed", "precision", "noise_seen", "stationary.cycles")
 SETTLED = (*STATIONARY, "gammas", "stationary.trajectories", "stationary.settle_cycles")
-AUDITED = (*SETTLED, *TRANSIENT, "transient.trajectories", "fixed_charge")
+AUDITED = (*SETTLED, *TRANSIENT, "transient.trajectories", "fixed_charge", "observers")
 
 # The same for the files that are solved one gamma at a time.
 BY_GAMMA = {
     **dict.fromkeys(("steady_state", "density", "cutoffs", "noise"), ("model",)),
     **dict.fromkeys(("fixed_charge", "charged_density"), OSCILLATOR),
     "relaxation": (*OSCILLATOR, "fixed_charge.cycles"),
-    "step_error": ("model", "steps_per_cycle", "seed", "precision"),
+    "step_error": ("model", "steps_per_cycle", "seed", "precision", "noise_seen"),
 }
 
 
@@ -56,6 +61,7 @@ wildcard_constraints:
     batch=r"0|[1-9][0-9]*",
     share=r"0|[1-9][0-9]*",
     sweep="|".join(settings.sweeps) or "(?!)",
+    record="|".join(settings.records) or "(?!)",
 
 
 def job(stage, *keys, more=None, modules=None):
@@ -90,11 +96,19 @@ def sweep_needs():
     def estimate(wildcards):
         sweep, parameters = settings.sweeps[wildcards.sweep], settings.sweep(wildcards.sweep)
         points = -(-sweep.size // sweep.jobs)
-        levels = max(sweep.axes.get("levels") or [parameters["model"]["levels"]])
+        levels = max(
+            sweep.axes.get("levels")
+            or [parameters.get("model", parameters.get("device"))["levels"]]
+        )
         levels = 48 if levels == "auto" else levels
         held = parameters.get("cycles", 0) * parameters.get("steps_per_cycle", 0)
         steps = points * sweep.trajectories * held
-        return needs(levels=1.5 * levels, solves=3 * points, steps=steps / 3, held=held)
+        return needs(
+            levels=1.5 * levels,
+            solves=(30 if "solver" in parameters else 4) * points,
+            steps=steps / 3,
+            held=held,
+        )
 
     def need(name):
         return lambda wildcards, attempt: estimate(wildcards)[name](wildcards, attempt)

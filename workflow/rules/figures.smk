@@ -1,4 +1,4 @@
-# Figures, and the page that shows them. Each figure lists the tables that it draws.
+# Figures. Each lists the tables that it draws.
 
 
 PAPER_FIGURES = {
@@ -18,26 +18,46 @@ PAPER_FIGURES = {
     "figE1_momentum_histograms": tables("momentum_histograms"),
     "figE2_phase_histograms": tables("phase_histograms"),
     "figE3_log_spectra": tables("spectra"),
+    "observers": tables("observers"),
     "convergence": tables("convergence"),
 }
 EXTRA_FIGURES = {
     "ergotropy": tables("steady_state", "power"),
-    "counting_statistics": tables("noise", "waiting_times", "counting", "steady_state"),
+    "counting_statistics": tables(
+        "noise", "waiting_times", "exact_waits", "counting", "steady_state"
+    ),
     "wigner": tables("wigner", "position_density"),
     "motor": tables("motor", "motor_wigner", "motor_noise"),
-    "battery": tables("battery"),
+    "battery": tables("battery", "battery_hot"),
+    "classical_limit": tables("classical_limit"),
 }
-if ATLAS in settings.sweeps:
+if ATLAS in settings.sweeps and settings.judges(ATLAS):
     EXTRA_FIGURES = dict(atlas=tables("sweep_atlas", "claim_scope"), **EXTRA_FIGURES)
 FIGURES = PAPER_FIGURES | EXTRA_FIGURES
 SWEEP_FIGURES = [f"sweep_{name}" for name in settings.sweeps]
+RECORD_FIGURES = [f"record_{name}" for name in settings.records]
+COMPARED = [name for name in settings.sweeps if len(settings.sharing(name)) > 1]
+# These depend on so little that a scenario's are often the main run's.
+SELDOM_CHANGED = {
+    **dict.fromkeys(("fig1_schematic", "figB_operators"), ("model.well",)),
+    "figC1_steady_state": (*OSCILLATOR, "gammas"),
+    "figC2_relaxation": (*BY_GAMMA["relaxation"], "gammas"),
+}
 REPORT_LABELS = {"name": "{figure}", "reading": this.name or "main"}
 
 
+def figure_sources(wildcards):
+    """The tables to draw, or else the same figure, already drawn for the main run."""
+    keys = SELDOM_CHANGED.get(wildcards.figure)
+    if keys and this.home(lambda other: other.select([*keys, "figures"])) == SHARED:
+        return [f"{SHARED}/figures/{wildcards.figure}.{suffix}" for suffix in FORMATS]
+    return FIGURES[wildcards.figure]
+
+
 rule draw_figure:
-    """Call `draw` of the module figures/NAME.py."""
+    """Call `draw` of the module NAME.py, in figures/ or paper/figures/."""
     input:
-        lambda wildcards: FIGURES[wildcards.figure],
+        figure_sources,
     output:
         report("results/figures/{figure}.png", category="Figures", labels=REPORT_LABELS),
         [f"results/figures/{{figure}}.{suffix}" for suffix in FORMATS if suffix != "png"],
@@ -52,7 +72,7 @@ rule draw_figure:
         job=job(
             "draw_figure",
             "figures.dpi",
-            modules=lambda wildcards: (f"figures.{wildcards.figure}",),
+            modules=lambda wildcards: (jobs.figure_module(wildcards.figure),),
         ),
     shell:
         STAGE
@@ -79,6 +99,33 @@ rule draw_sweep:
         STAGE
 
 
+rule compare_sweeps:
+    """One sweep of the main run and of every scenario that has it, on shared axes."""
+    input:
+        lambda wildcards: [
+            f"{folder}tables/sweep_{wildcards.sweep}.parquet"
+            for folder in settings.sharing(wildcards.sweep).values()
+        ],
+    output:
+        [f"results/figures/compare_{{sweep}}.{suffix}" for suffix in FORMATS],
+    log:
+        "logs/compare_sweeps/{sweep}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job(
+            "compare_sweeps",
+            "figures.dpi",
+            more=lambda wildcards: {
+                "quantities": settings.sweeps[wildcards.sweep].panels,
+                "readings": [*settings.sharing(wildcards.sweep)],
+            },
+        ),
+    shell:
+        STAGE
+
+
 rule animate_shuttle:
     """The film as a GIF."""
     input:
@@ -92,57 +139,5 @@ rule animate_shuttle:
         ENVIRONMENT
     params:
         job=job("animate_shuttle"),
-    shell:
-        STAGE
-
-
-rule write_parameters:
-    """The whole config, to repeat the run with."""
-    output:
-        "results/parameters.yaml",
-    log:
-        "logs/write_parameters.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    params:
-        job=job("write_parameters", more=lambda wildcards: settings.record),
-    shell:
-        STAGE
-
-
-rule write_page:
-    """The page: every reading side by side, and the extras that there are."""
-    input:
-        in_every_reading(*(f"results/figures/{name}.png" for name in PAPER_FIGURES)),
-        in_every_reading(*tables("claims", "convergence")),
-        "results/parameters.yaml",
-        lambda wildcards: extras_on_page(),
-    output:
-        "results/index.html",
-    log:
-        "logs/write_page.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    params:
-        job=job("write_page", *settings.resolved, more=lambda wildcards: page_layout()),
-    shell:
-        STAGE
-
-
-rule write_values:
-    """The headline numbers as LaTeX macros."""
-    input:
-        tables("claims", "steady_state", "power"),
-    output:
-        "results/values.tex",
-    log:
-        "logs/write_values.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    params:
-        job=job("write_values", *AUDITED),
     shell:
         STAGE

@@ -1,32 +1,112 @@
-# What goes on the page. Its rule is in figures.smk.
+# The page, and the other files that sum up a run.
 
 
 def extras_on_page():
     """The extras that this run asks for, and those that are built and up to date."""
     wanted = this.host.was_asked_for(this.host.rule_name("extras"))
-    pictures = [f"results/figures/{name}.png" for name in [*EXTRA_FIGURES, *SWEEP_FIGURES]]
+    names = [*EXTRA_FIGURES, *SWEEP_FIGURES]
     scope = tables("claim_scope") * (ATLAS in settings.sweeps)
     found = []
-    for path in [*pictures, "results/figures/shuttling.gif", *scope]:
+    for path in [*figure_files(names, ["png"]), "results/figures/shuttling.gif", *scope]:
         real = this.host.path(path)
         if wanted or this.host.was_asked_for(real) or this.is_current(real):
+            found.append(path)
+    for path in figure_files([f"compare_{name}" for name in COMPARED], ["png"]):
+        if this.host.was_asked_for(real := this.host.path(path)) or this.is_current(real):
             found.append(path)
     if any(Path(path).stem in (ATLAS, "claim_scope") for path in found):
         found = [*dict.fromkeys([*found, *tables("claim_scope", "claim_pairs", "sweep_atlas")])]
     return found
 
 
-def page_layout():
-    """What the page links to: each figure's tables, and the parameters that rebuild it."""
-    sources = FIGURES | {name: tables(name) for name in SWEEP_FIGURES}
-    sources["shuttling"] = tables("film")
+def page_inputs():
+    """Its pictures, and for each sweep, record or device the table that speaks for it."""
+    paths = every_readings_figures(lambda other: ["png"])
+    if settings.is_paper:
+        paths += [
+            *in_every_reading(*tables("claims", "convergence", "observers")),
+            *extras_on_page(),
+        ]
+    else:
+        paths += figure_files([f"compare_{name}" for name in COMPARED], ["png"])
+        for folder, other in zip(
+            settings.folders.values(), [settings, *settings.readings.values()]
+        ):
+            paths += [
+                f"{folder}tables/{name}.parquet"
+                for name in ("device", "device_checks")
+                if other.device
+            ]
+    spoken_for = [Path(path) for path in paths if Path(path).name.startswith(("sweep_", "record_"))]
+    paths += [str(path.parents[1] / f"tables/{path.stem}.parquet") for path in spoken_for]
+    return [*dict.fromkeys(paths), "results/parameters.yaml"]
+
+
+def page_layout(wildcards):
+    """Each reading's settings, each figure's tables, and the parameters that rebuild it."""
+    sources = FIGURES | {"shuttling": tables("film")}
+    readings = dict(zip(settings.folders, [settings, *settings.readings.values()]))
     return {
+        "title": settings.title,
         "tables": {
             name: [Path(path).stem for path in paths if "/tables/" in path]
             for name, paths in sources.items()
         },
-        "record": str(this.main.host.path("results/parameters.yaml")),
-        "reading": this.name,
-        "scenarios": {name: other.resolved for name, other in settings.readings.items()},
-        "extras": extras_on_page(),
+        "config": str(this.main.host.path("results/parameters.yaml")),
+        # Pairs, as the keys of a job's description are sorted.
+        "readings": [[this.name or name, other.shown] for name, other in readings.items()],
+        "extras": extras_on_page() if settings.is_paper else [],
     }
+
+
+rule write_parameters:
+    """The whole config, to repeat the run with."""
+    output:
+        "results/parameters.yaml",
+    log:
+        "logs/write_parameters.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job("write_parameters", more=lambda wildcards: settings.record),
+    shell:
+        STAGE
+
+
+rule write_page:
+    """The page of the paper, with the extras that there are, or that of a study."""
+    input:
+        lambda wildcards: page_inputs(),
+    output:
+        "results/index.html",
+    log:
+        "logs/write_page.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job(
+            "write_page",
+            more=page_layout,
+            modules=lambda wildcards: ("paper.page" if settings.is_paper else "report.study",),
+        ),
+    shell:
+        STAGE
+
+
+rule write_values:
+    """The headline numbers as LaTeX macros."""
+    input:
+        tables("claims", "steady_state", "power"),
+    output:
+        "results/values.tex",
+    log:
+        "logs/write_values.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job("write_values", *AUDITED),
+    shell:
+        STAGE

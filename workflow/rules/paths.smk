@@ -49,25 +49,45 @@ def transient_batches(name):
     ]
 
 
-def figure_files(names):
-    return [f"results/figures/{name}.{suffix}" for name in names for suffix in FORMATS]
+def figure_files(names, formats=FORMATS):
+    return [f"results/figures/{name}.{suffix}" for name in names for suffix in formats]
 
 
 def in_every_reading(*paths):
     """These files of results/, and the same in each scenario."""
-    folders = ["results/", *(f"results/scenarios/{name}/" for name in settings.scenarios)]
-    return [path.replace("results/", folder, 1) for folder in folders for path in paths]
-
-
-def scenario_figures():
-    """A scenario may draw other formats than the main run."""
     return [
-        f"results/scenarios/{name}/figures/{figure}.{suffix}"
-        for name, other in settings.readings.items()
-        for figure in PAPER_FIGURES
-        for suffix in other.figures.formats
+        path.replace("results/", folder, 1)
+        for folder in settings.folders.values()
+        for path in paths
+    ]
+
+
+def own_figures(other):
+    """The names of the figures that `all` draws for a config."""
+    records = [f"record_{name}" for name in other.records]
+    return (
+        [*PAPER_FIGURES, *records]
+        if other.is_paper
+        else [*(f"sweep_{name}" for name in other.sweeps), *records]
+    )
+
+
+def every_readings_figures(formats=lambda other: {"png", *other.figures.formats}):
+    """A scenario may draw other figures, and other formats, than the main run."""
+    pairs = zip(settings.folders.values(), [settings, *settings.readings.values()])
+    return [
+        f"{folder}figures/{name}.{suffix}"
+        for folder, other in pairs
+        for name in own_figures(other)
+        for suffix in sorted(formats(other))
     ]
 
 
 def if_present(path):
     return [path] if this.host.path(path).exists() else []
+
+
+def unless_barred(rule, *names):
+    """Tables that an earlier release did not make. Its results can be audited without them."""
+    stored = all(this.host.path(path).exists() for path in tables(*names))
+    return tables(*names) if stored or this.host.allows(rule) else []

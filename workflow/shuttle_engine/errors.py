@@ -1,12 +1,33 @@
-"""The one error type, and the checks on numbers that raise it."""
+"""The one error type, the warnings, and the checks on numbers."""
 
 import math
+import sys
+import warnings
 from numbers import Integral, Real
 from typing import Any
+
+WARNING = " ShuttleWarning: "  # in a log, comes before what the summary must repeat
+NOT_CONVERGED = "NOT CONVERGED."
 
 
 class ShuttleError(ValueError):
     """A fault that the user can mend. The message names the cause and the remedy."""
+
+
+class ShuttleWarning(UserWarning):
+    """A result came back, but there is a reason to doubt it. The message says what to try."""
+
+
+class CutoffWarning(ShuttleWarning):
+    """The model seems to need more `levels` than it has."""
+
+
+def warn(message: str, category: type[Warning] = ShuttleWarning) -> None:
+    """Warn at the caller's line, however deep in this package the doubt arose."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("shuttle_engine."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def _plain(value: Any) -> Any:
@@ -36,3 +57,29 @@ def whole(name: str, value: Any, low: int, high: int) -> int:
     if not number(name, value, low, high).is_integer():
         raise ShuttleError(f"{name} is {value}, but it must be a whole number.")
     return int(_plain(value))
+
+
+MAX_SEED = 2**256
+
+
+def seed_of(value: Any) -> int:
+    """A whole number, or the entropy of a fresh `numpy.random.SeedSequence`."""
+    if getattr(value, "spawn_key", None) == ():
+        value = value.entropy
+    return whole("seed", value, 0, MAX_SEED)
+
+
+def flag(name: str, value: Any) -> bool:
+    """Return `value` as a bool. Any text would count as true, so text is refused."""
+    if _plain(value) not in (0, 1):
+        raise ShuttleError(f"{name} is {value!r}, but it must be True or False.")
+    return bool(value)
+
+
+def accuracy_text(faults: list[str], all_well: str) -> str:
+    """What a run says about its own accuracy."""
+    if not faults:
+        return f"Converged: {all_well}"
+    return "\n".join(
+        [f"{NOT_CONVERGED} Do not rely on these results yet.", *(f"- {f}" for f in faults)]
+    )

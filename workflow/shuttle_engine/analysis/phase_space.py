@@ -4,10 +4,15 @@
 where there is a wall.
 """
 
-import numpy as np
+from typing import Any
 
-from shuttle_engine.arrays import Array
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import roots_legendre
+
+from shuttle_engine.arrays import Array, real_list
 from shuttle_engine.physics.wells import Well
+from shuttle_engine.solvers.results import oscillator_state
 
 
 def position_grid(levels: int, well: Well) -> Array:
@@ -23,7 +28,10 @@ def position_density(state: Array, x: Array, well: Well) -> Array:
 
 
 def wigner(state: Array, well: Well) -> tuple[Array, Array, Array]:
-    """W(x, p) = (1/π) ∫ ⟨x+y|ρ|x-y⟩ exp(-2ipy) dy. Returns x, p and W[x, p]."""
+    """W(x, p) = (1/π) ∫ ⟨x+y|ρ|x-y⟩ exp(-2ipy) dy, by FFT on a grid that holds the whole state.
+
+    Returns x, p and W[x, p].
+    """
     x = position_grid(len(state), well)
     size, dx = len(x), x[1] - x[0]
     psi = well.wavefunctions(len(state), x)
@@ -35,3 +43,33 @@ def wigner(state: Array, well: Well) -> tuple[Array, Array, Array]:
     points = 2 * size
     w = np.fft.fftshift(np.fft.hfft(chords, points), axes=1) * dx / np.pi
     return x, np.pi * np.fft.fftshift(np.fft.fftfreq(points, dx)), w
+
+
+def wigner_function(result: Any, x: ArrayLike, p: ArrayLike, *, row: int = 0) -> Array:
+    """The oscillator's Wigner function in the real x and p, with the charge traced out.
+
+    As from `qutip.wigner`, its shape is (len(p), len(x)), ready for `contourf(x, p, W)`. Unlike
+    that, it is right with a wall, and is zero behind it.
+
+    Args:
+        result: a steady state; or an evolution, trajectories or a replay, for the last state.
+        x: the positions.
+        p: the momenta.
+        row: which of several trajectories.
+    """
+    x, p = real_list("x", x, "positions"), real_list("p", p, "momenta")
+    state, well = oscillator_state(result, row), result.model.shape
+    low, high = well.span(len(state))
+    low, high = max(well.wall, low - 6), high + 6
+    found = np.zeros((len(p), len(x)))
+    # Far beyond the largest momentum that the levels hold, only a wall leaves anything.
+    kept = abs(p) <= (1e4 if well.has_wall else high)
+    waves = (high + abs(p[kept]).max(initial=0)) * (high - low) / 2
+    nodes, weights = roots_legendre(int(0.6 * waves) + 30)
+    for column, centre in enumerate(x):
+        if (length := min(centre - low, high - centre)) > 0:
+            y = length * (nodes + 1) / 2
+            ahead, behind = (well.wavefunctions(len(state), centre + side * y) for side in (1, -1))
+            chords = (ahead * (state @ behind)).sum(axis=0) * weights * length / np.pi
+            found[kept, column] = (np.exp(-2j * np.outer(p[kept], y)) @ chords).real
+    return found

@@ -7,20 +7,15 @@ import pandas as pd
 
 from shuttle_engine.analysis.statistics import RunningMean
 from shuttle_engine.arrays import Array
+from shuttle_engine.physics import thermodynamics
 
 SERIES = ["t", "force", "velocity", "kick_work"]
 CURVE_POINTS = 2001
 
 
 def work(series: pd.DataFrame) -> Array:
-    """The work done since the first sample, in units of ħω.
-
-    Summing ⟨F⟩ Δ⟨x⟩ cuts the corners of the orbit. So d⟨x⟩ is split into its drift, whose rate is
-    known at each sample, and the kicks of the measurement, whose work the solver books.
-    """
-    power = series.force.to_numpy() * series.velocity.to_numpy()
-    steps = (power[1:] + power[:-1]) / 2 * np.diff(series.t) + series.kick_work.to_numpy()[1:]
-    return np.append(0.0, np.cumsum(steps))
+    """The work done since the first sample, in units of ħω."""
+    return thermodynamics.work(*(series[name].to_numpy() for name in SERIES))
 
 
 def slopes(t: Array, done: Array) -> dict[str, float]:

@@ -9,9 +9,9 @@ from pathlib import Path
 from snakemake.common.configfile import load_configfile
 from snakemake_interface_common.exceptions import WorkflowError
 
+from shuttle_engine.config.reading import read_file
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.pipeline.gathering import config_flags
-from shuttle_engine.pipeline.reading import read_file
 
 COPIES = Path(".snakemake/shuttle_engine/configs")
 

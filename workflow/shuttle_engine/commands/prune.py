@@ -6,17 +6,25 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from snakemake.cli import parse_config
-
+from shuttle_engine.analysis.sweeps.places import oscillator_of, point_stamp, sweep_points
 from shuttle_engine.commands.arguments import split_config
+from shuttle_engine.commands.snakemake import call, working_folder
+from shuttle_engine.config.bundle import ROOT
 from shuttle_engine.errors import ShuttleError
-from shuttle_engine.pipeline import bundle, jobs
-from shuttle_engine.pipeline.config import Config, load_config
-from shuttle_engine.pipeline.sweeps import ATLAS
-from shuttle_engine.stages.files import read_provenance
-from shuttle_engine.stages.points import oscillator_of, point_stamp, sweep_points
+from shuttle_engine.pipeline import presence
+from shuttle_engine.pipeline.run import Run
+from shuttle_engine.storage.files import is_ours, read_provenance
 
-RESULTS = Path("results")
+# The options that say which workflow is meant. Any other could make Snakemake do something else.
+_WHICH = (
+    "-s",
+    "--snakefile",
+    "-d",
+    "--directory",
+    "--profile",
+    "--workflow-profile",
+    "--persistence-backend",
+)
 
 # The names that our stages write, and the stages that write them. Nothing else is ever touched.
 _PIECES = {
@@ -32,67 +40,84 @@ _PIECES = {
 }
 
 
-def _needed(settings: Config) -> set[str]:
-    """The folders whose pieces this config needs, and its cached points."""
-    gammas = {jobs.gamma_label(gamma) for gamma in (*settings.gammas, settings.transient.gamma)}
-    needed = {f"unconditional/gamma_{gamma}" for gamma in gammas}
-    needed |= {f"trajectories/transient/batch_{batch}" for batch in settings.transient.batches}
-    for batch in settings.stationary.batches:
-        needed |= {f"trajectories/stationary/gamma_{gamma}/batch_{batch}" for gamma in gammas}
-    for name, sweep in settings.sweeps.items():
-        needed |= {f"sweeps/sweep_{name}/share_{share}" for share in range(sweep.jobs)}
-        job = json.loads(jobs.describe("solve_sweep", {}, jobs.sweep_modules(name)))
-        for _, point in sweep_points(settings.sweep(name)):
-            for own in (point, oscillator_of(point)) if name == ATLAS else (point,):
-                needed.add(f"sweeps/points/{point_stamp(own, job['code'], job['versions'])}")
+def _ask(*arguments: str) -> None:
+    outcome = call(arguments)
+    if outcome.status or not Run.copies:
+        outcome.show()
+        raise ShuttleError("prune cannot tell what this workflow needs, so it deletes nothing.")
+
+
+def _needed(folder: Path) -> set[Path]:
+    """Every file in the plan, and the cached points of its sweeps."""
+    needed = set()
+    for description, files, _ in Run.copies[0].host.every_job():
+        needed |= {(folder / path).resolve() for path in files}
+        if '"stage": "solve_sweep"' in str(description) and files[0].parent.name == "share_0":
+            job, cache = (
+                json.loads(description),
+                (folder / files[0]).parents[2].resolve() / "points",
+            )
+            for _, point in sweep_points(job["parameters"]):
+                for own in (point, oscillator_of(point)) if "judged" in point else (point,):
+                    needed.add(cache / f"{point_stamp(own, job['code'], job['versions'])}.parquet")
     return needed
 
 
-def _written_by(stage: str, path: Path) -> bool:
-    try:
-        return read_provenance(path).get("stage") == stage
-    except (ShuttleError, OSError):
-        return False
-
-
-def _orphans(folder: Path, settings: Config | None) -> Iterator[Path]:
-    """In one run's folder. With no settings it is a dropped scenario's, and needs nothing."""
-    needed = _needed(settings) if settings else set()
-    for top in ("trajectories", "unconditional", "sweeps"):
-        for path in sorted((folder / top).rglob("*.parquet")):
-            piece = path.relative_to(folder).with_suffix("")
-            stage = next((s for p, s in _PIECES.items() if re.fullmatch(p, piece.as_posix())), None)
-            unneeded = not needed & {piece.as_posix(), piece.parent.as_posix()}
-            linked = path.resolve() != RESULTS.resolve() / path.relative_to(RESULTS)
-            if stage and unneeded and not linked and _written_by(stage, path):
-                yield path
+def _orphans(results: Path, needed: set[Path]) -> Iterator[Path]:
+    """In the main run's folder, and in those of its scenarios, dropped ones too."""
+    for folder in (results, *sorted(results.glob("scenarios/*/"))):
+        for top in ("trajectories", "unconditional", "sweeps"):
+            for path in sorted((folder / top).rglob("*.parquet")):
+                piece = path.relative_to(folder).with_suffix("").as_posix()
+                stage = next((s for p, s in _PIECES.items() if re.fullmatch(p, piece)), None)
+                linked = path.resolve() != results.resolve() / path.relative_to(results)
+                used = path.resolve() in needed or (
+                    "points/" not in piece and path.resolve().parent in needed
+                )
+                if (
+                    stage
+                    and not (used or linked)
+                    and is_ours(path)
+                    and read_provenance(path).get("stage") == stage
+                ):
+                    yield path
 
 
 def prune(delete: bool, arguments: Sequence[str]) -> None:
-    """List the batches and cached points that the config no longer needs, or delete them."""
-    files, values, rest = split_config(arguments)
-    if rest:
-        raise ShuttleError(f"prune takes --delete, --configfile and --config, and not {rest[0]}.")
-    try:
-        overrides = parse_config(values) if values else {}
-    except ValueError as error:
-        raise ShuttleError(f"--config cannot be read: {error}") from None
-    settings = load_config([bundle.base_config(), *files], overrides)
-    if delete and any(Path(".snakemake/locks").glob("*")):
+    """List the batches and cached points that no target of the workflow needs, or delete them."""
+    options = [each.partition("=")[0] for each in split_config(arguments)[2]]
+    for before, option in zip(["", *options], options, strict=False):
+        if option not in _WHICH and (option.startswith("-") or before not in _WHICH):
+            raise ShuttleError(
+                f"prune takes --delete, --configfile, --config and {', '.join(_WHICH)}, and not "
+                f"{option}."
+            )
+    _ask("--list-target-rules", *arguments)
+    # A study's `all` leaves out the paper's ensembles, but they may have been built by name.
+    targets = Run.copies[0].host.roots(ROOT.resolve() / "workflow/rules")
+    targets += [run.host.rule_name("audit_claims") for run in Run.copies]
+    _ask(*targets, "--dry-run", "--rerun-incomplete", "--quiet=all", *arguments)
+    folder, host = working_folder(), Run.copies[0].host
+    if not host.plan_is_whole:
+        raise ShuttleError(
+            "a checkpoint or a profile hides part of the plan, so prune deletes nothing."
+        )
+    if delete and (host.is_locked or presence.another_is_running(folder)):
         raise ShuttleError(
             "a run is going in this folder, or was killed. Let it end, or resume it."
         )
-    orphans = list(_orphans(RESULTS, settings))
-    for folder in sorted((RESULTS / "scenarios").glob("*/")):
-        orphans += _orphans(folder, settings.readings.get(folder.name))
-    total = f"{len(orphans)} files, {sum(path.stat().st_size for path in orphans) / 1e6:.1f} MB"
-    for path in orphans:
+    needed = _needed(folder)
+    needed |= {path.parent for path in needed}  # the files of one piece stay together
+    homes = dict.fromkeys(folder / run.host.path("results") for run in Run.copies if not run.name)
+    orphans = [(home, path) for home in homes for path in _orphans(home, needed)]
+    total = f"{len(orphans)} files, {sum(path.stat().st_size for _, path in orphans) / 1e6:.1f} MB"
+    for home, path in orphans:
         print(path)
         if delete:
             path.unlink()
             with suppress(OSError):  # up to the first folder that still holds something
-                for folder in path.relative_to(RESULTS).parents[:-1]:
-                    (RESULTS / folder).rmdir()
+                for parent in path.relative_to(home).parents[:-1]:
+                    (home / parent).rmdir()
     if not orphans:
         print("Nothing to prune.")
     else:

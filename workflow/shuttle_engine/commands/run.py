@@ -1,37 +1,31 @@
-"""`shuttle-engine run`: Snakemake in this process, with its words in a log and ours on screen."""
+"""`shuttle-engine run` and `resume`: Snakemake's words in a log, and ours on the screen."""
 
-import io
 import logging
 import os
+import re
 import sys
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, redirect_stderr
+from collections.abc import Sequence
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TextIO
 
-from snakemake.cli import args_to_api, parse_args
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
-from shuttle_engine.commands.arguments import for_snakemake
 from shuttle_engine.commands.display import Display
-from shuttle_engine.errors import ShuttleError
-from shuttle_engine.pipeline.internals import Host
+from shuttle_engine.commands.snakemake import Outcome, call, working_folder
 from shuttle_engine.pipeline.resources import EFFORT, LIGHT_EFFORT
-from shuttle_engine.pipeline.summary import summary
+from shuttle_engine.pipeline.run import Run
 
 PLUGIN = "shuttle"
 MOST_FAILURES = 5
-# With any of these options Snakemake runs no job, and what it prints is what was asked for.
-_QUESTIONS = (
-    *("dryrun", "list_rules", "list_target_rules", "list_changes", "list_untracked", "summary"),
-    *("detailed_summary", "dag", "rulegraph", "filegraph", "d3dag", "lint", "report", "reporter"),
-    *("unlock", "cleanup_metadata", "delete_all_output", "delete_temp_output", "archive"),
-    *("print_compilation", "list_conda_envs", "containerize"),
-)
+LAST_LINES = 4
+
+
+def _building() -> bool:
+    return bool(Run.copies) and Run.copies[0].host.runs_jobs
 
 
 class Watch:
@@ -41,13 +35,12 @@ class Watch:
         self.screen = screen
         self.display: Display | None = None
         self.failed: dict[int, tuple[str, list[str]]] = {}
-        self.errors: list[str] = []
 
     def hear(self, record: Any) -> None:
         event = getattr(record, "event", None)
-        if event == LogEvent.JOB_INFO:
+        if event == LogEvent.JOB_INFO and _building():
             if self.display is None:
-                planned = Host.latest.planned(EFFORT) if Host.latest else {}
+                planned = Run.copies[0].host.planned(EFFORT)
                 efforts = {
                     job: e if isinstance(e, int) else LIGHT_EFFORT for job, e in planned.items()
                 }
@@ -58,8 +51,6 @@ class Watch:
             self.display.ended(record.job_id)
         elif event == LogEvent.JOB_ERROR:
             self.failed[record.jobid] = record.rule_name, list(record.log)
-        elif record.levelno >= logging.ERROR:
-            self.errors.append(record.getMessage())
 
 
 def _register(watch: Watch) -> None:
@@ -75,101 +66,74 @@ def _register(watch: Watch) -> None:
     LoggerPluginRegistry().register_plugin(plugin.__name__, plugin)
 
 
-@contextmanager
-def _output_to(log: Path) -> Iterator[None]:
-    """By file descriptor, so that the jobs' output goes there too."""
-    log.parent.mkdir(parents=True, exist_ok=True)
-    saved = {number: os.dup(number) for number in (1, 2)}
-    with log.open("ab") as file:
-        try:
-            for number in saved:
-                os.dup2(file.fileno(), number)
-            yield
-        finally:
-            sys.stdout.flush()
-            sys.stderr.flush()
-            for number, original in saved.items():
-                os.dup2(original, number)
-                os.close(original)
+def _last_words(text: str) -> list[str]:
+    """A stage ends with its error. Of any other job, the last lines are the best that we have."""
+    lines = [line for line in text.splitlines() if line.strip()]
+    if errors := [
+        line for line in lines if re.search(r"(^|\d )Error: |\w(Error|Exception): ", line)
+    ]:
+        return [re.sub(r"^[\d:, -]*Error: ", "", errors[-1])]
+    return [line for line in lines[-LAST_LINES:] if not re.match(r"\d{4}-\d\d-\d\d [\d:]+,", line)]
 
 
-def _cause(log: Path) -> str:
-    """A stage ends its log with its error, or with a traceback."""
-    try:
-        lines = log.read_text(encoding="utf-8", errors="replace").strip().splitlines()
-    except OSError:
-        lines = []
-    if lines and "Error: " in lines[-1]:
-        return lines[-1].partition(" Error: ")[2] or lines[-1]
-    return "It stopped without a message. Was it killed, or out of memory or disk?"
-
-
-def _failure(watch: Watch, folder: Path) -> list[str]:
+def _failures(watch: Watch, outcome: Outcome, folder: Path) -> list[str]:
     lines = []
     for rule, logs in list(watch.failed.values())[:MOST_FAILURES]:
-        lines.append(f"Error: the job {rule} failed.")
-        for log in logs[:1]:
-            lines += [f"  {_cause(folder / log)}", f"  Its log: {folder / log}"]
+        texts = {
+            log: log.read_text("utf-8", "replace")
+            for log in map(folder.joinpath, logs)
+            if log.is_file()
+        }
+        # What a job without a log printed lies between its announcement and Snakemake's complaint.
+        printed = re.search(
+            rf"rule {rule}:\n(?:    .*\n)*((?:.*\n)*?)(?:Error in rule|RuleException)", outcome.text
+        )
+        said = (
+            _last_words(text)
+            for text in [*texts.values(), printed[1] if printed and not texts else ""]
+        )
+        cause = next(
+            filter(None, said),
+            ["It stopped without a message. Was it killed, or out of memory or disk?"],
+        )
+        lines += [f"Error: the job {rule} failed.", *(f"  {line}" for line in cause)]
+        lines += [f"  Its log: {log}" for log in texts]
     if len(watch.failed) > MOST_FAILURES:
         lines.append(f"So did {len(watch.failed) - MOST_FAILURES} more jobs.")
-    if not lines:
-        lines = ["Error: " + "\n".join(watch.errors[:1] or ["Snakemake stopped."]).strip()]
-    if "cannot be locked" in lines[0]:
-        lines = ["Error: the folder is locked. If no run is going, use `shuttle-engine resume`."]
-    return lines
+    return lines or outcome.text.splitlines()[-3 * LAST_LINES :]
 
 
-def _snakemake(arguments: list[str], watch: Watch) -> tuple[int, str]:
-    """The exit status, and our own words if it was we who stopped the run."""
-    try:
-        parser, options = parse_args(arguments)
-        return int(not args_to_api(options, parser)), ""
-    except SystemExit as refusal:
-        return 1, refusal.code if isinstance(refusal.code, str) else ""
-    except KeyboardInterrupt:
-        return 130, "Interrupted. Finished results are kept; run again to go on."
-    except Exception as error:  # Snakemake's own command prints any, and fails
-        return 1, f"Error: {error}"
-    finally:
+def run(arguments: Sequence[str], resuming: bool = False) -> int:
+    """Build the targets, or `all`, with a progress bar and then a summary."""
+    with os.fdopen(os.dup(sys.stdout.fileno()), "w", errors="replace") as screen:
+        _register(watch := Watch(screen))
+        Run.resuming = resuming
+        outcome = call([f"--logger={PLUGIN}", *["--rerun-incomplete"] * resuming, *arguments])
         if watch.display:
             watch.display.close()
-
-
-def _options(arguments: list[str]) -> Any:
-    """Snakemake's reading of the arguments. Only a fault in them is worth showing."""
-    remarks = io.StringIO()
-    try:
-        with redirect_stderr(remarks):
-            return parse_args(arguments)[1]
-    except SystemExit:
-        raise ShuttleError(remarks.getvalue().rpartition("error: ")[2].strip()) from None
-    except Exception as error:  # a profile that is missing or broken
-        raise ShuttleError(str(error)) from None
-
-
-def run(arguments: Sequence[str]) -> int:
-    """Build the targets, or `all`, with a progress bar and then a summary."""
-    screen = os.fdopen(os.dup(sys.stdout.fileno()), "w", errors="replace")
-    watch = Watch(screen)
-    _register(watch)
-    given = for_snakemake(arguments)
-    options = _options(given)
-    if options.cores is None and options.jobs is None:
-        given = ["--cores=all", *given]
-    if any(getattr(options, name, None) for name in _QUESTIONS):
-        os.execv(sys.executable, [sys.executable, "-m", "snakemake", *given])
-
-    folder = Path(options.directory or ".")
-    log = folder / "logs/snakemake" / f"{time.strftime('%Y-%m-%dT%H%M%S')}_{os.getpid()}.log"
-    with _output_to(log):
-        status, words = _snakemake([f"--logger={PLUGIN}", *given], watch)
-    if status:
-        lines = [words] if words else _failure(watch, folder)
-        print(*lines, f"Snakemake's log: {log}", sep="\n", file=sys.stderr)
-    else:
-        print(f"Snakemake's log: {log}", file=screen)
-        if Host.latest and Host.latest.has_plan:
-            needed, made = ([folder / path for path in each] for each in Host.latest.outputs())
-            print(summary(needed, made), file=screen)
-    screen.close()
-    return status
+    folder, ending = working_folder(), []
+    if watch.display:
+        log = folder / "logs/snakemake" / f"{time.strftime('%Y-%m-%dT%H%M%S')}_{os.getpid()}.log"
+        log.parent.mkdir(parents=True, exist_ok=True)
+        log.write_bytes(b"".join(outcome.printed))
+        ending = [f"Snakemake's log: {log}"]
+    if outcome.stopped_by:
+        print(
+            "Interrupted. Finished results are kept; run again to go on.",
+            *ending,
+            sep="\n",
+            file=sys.stderr,
+        )
+        return 128 + outcome.stopped_by
+    if not outcome.status and _building():
+        print(*ending, Run.copies[0].summary(folder), sep="\n")
+    elif watch.display:
+        print(*_failures(watch, outcome, folder), *ending, sep="\n", file=sys.stderr)
+    elif "cannot be locked" in outcome.text and outcome.status:
+        print(
+            "Error: the folder is locked. If no run is going, use `shuttle-engine resume`.",
+            file=sys.stderr,
+        )
+    else:  # it was asked a question, or it refused before any job
+        outcome.show()
+    return outcome.status

@@ -1,5 +1,6 @@
 """The battery: how much is stored, at what efficiency, and how steadily."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,12 @@ from matplotlib.figure import Figure
 
 from shuttle_engine.figures.style import (
     BLUE,
+    GREEN,
     GREY,
     ORANGE,
     PAGE,
     POWER,
+    PURPLE,
     RED,
     gamma_label,
     letter,
@@ -51,18 +54,22 @@ def _power(ax: Axes, battery: pd.DataFrame, best: pd.Series) -> None:
 
 
 def _efficiency(ax: Axes, charging: pd.DataFrame, best: pd.Series) -> None:
+    label = f"efficiency (Carnot's bound is {best.get('carnot', 1):.2g})"
     supplied = charging.heat_hot + charging.power_field
     free = charging.power_load / supplied.where(supplied > 0)
     ax.plot(charging.power_load, charging.efficiency, color=BLUE, label="controller's cost counted")
     ax.plot(charging.power_load, free, "--", color=RED, lw=0.8, label="not counted")
     ax.plot(best.power_load, best.efficiency, **BEST)
-    ax.set(xlabel=STORED, ylabel="efficiency (Carnot's bound is 1)", xlim=(0, None), ylim=(0, None))
+    ax.set(xlabel=STORED, ylabel=label, xlim=(0, None), ylim=(0, None))
     ax.legend(loc="upper left")
 
 
-def _stored(ax: Axes, best: pd.Series, cycle: float) -> None:
+def _stored(ax: Axes, best: pd.Series, period: float) -> None:
     cycles = np.linspace(0, CYCLES, 201)
-    mean, spread = best.power_load * cycle * cycles, np.sqrt(best.power_load_noise * cycle * cycles)
+    mean, spread = (
+        best.power_load * period * cycles,
+        np.sqrt(best.power_load_noise * period * cycles),
+    )
     ax.fill_between(
         cycles,
         mean - spread,
@@ -92,9 +99,34 @@ def _uncertainty(ax: Axes, battery: pd.DataFrame) -> None:
     ax.legend(loc="upper left")
 
 
-def draw(battery: pd.DataFrame) -> Figure:
-    figure = Figure(figsize=(PAGE, 5.0))
-    power, efficiency, stored, uncertainty = axes = figure.subplots(2, 2).ravel()
+def _hot_baths(ax: Axes, battery_hot: pd.DataFrame) -> None:
+    """Curzon and Ahlborn's 1 - √(T_cold/T_hot) is an endoreversible engine's at full power."""
+    colours = cycle((GREEN, PURPLE, RED, BLUE))
+    for (n_hot, rows), colour in zip(battery_hot.groupby("n_hot"), colours, strict=False):
+        charging, carnot = rows[rows.power_load > 0], rows.carnot.iat[0]
+        ax.plot(charging.power_load, charging.efficiency, color=colour, label=f"$n_H={n_hot:g}$")
+        if len(charging):
+            ax.plot(
+                *charging.loc[charging.power_load.idxmax(), ["power_load", "efficiency"]], **BEST
+            )
+        if carnot > 0:
+            ax.axhline(carnot, color=colour, ls="--", lw=0.8)
+            ax.axhline(1 - np.sqrt(1 - carnot), color=colour, ls=":", lw=1)
+    for style, label in (("k--", "Carnot"), ("k:", "Curzon–Ahlborn")):
+        ax.plot([], [], style, lw=0.8, label=label)
+    ax.set(xlabel=STORED, ylabel="efficiency, finite hot bath", xlim=(0, None), ylim=(0, 1))
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+
+
+def draw(battery: pd.DataFrame, battery_hot: pd.DataFrame) -> Figure:
+    figure = Figure(figsize=(PAGE, 7.4))
+    cells = figure.add_gridspec(2, height_ratios=(2, 1.1))
+    upper, lower = figure.add_subfigure(cells[0]), figure.add_subfigure(cells[1])
+    power, efficiency, stored, uncertainty, hot = axes = [
+        *upper.subplots(2, 2).flat,
+        lower.subplots(),
+    ]
+    _hot_baths(hot, battery_hot)
     best, parameters = battery.loc[battery.power_load.idxmax()], battery.attrs["parameters"]
     _power(power, battery, best)
     _efficiency(efficiency, battery[battery.power_load > 0], best)

@@ -1,6 +1,6 @@
 """A sweep: a line plot for one axis, a heat map for two, and a scatter plot for a sample."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,63 +12,21 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from shuttle_engine.errors import ShuttleError
+from shuttle_engine.figures.labels import labelled
 from shuttle_engine.figures.style import (
     BLUE,
-    GAMMA,
-    LENGTH,
-    POWER,
+    GREEN,
+    ORANGE,
+    PURPLE,
     RED,
-    X,
+    SKY,
     letter,
     panel_grid,
     plain_log,
 )
 
-_HEAT = r"$(\hbar\omega/k_B)$"
-LABELS = {
-    "gamma": GAMMA,
-    "levels": "levels",
-    "kappa": r"damping $\kappa/\omega$",
-    "n_bar": r"cold bath's phonons $\bar n$",
-    "eta": r"$\eta$ $(\sqrt{M\omega/\hbar})$",
-    "x0": f"$x_0$ {LENGTH}",
-    "rate": r"$\Gamma_s/\omega=\Gamma_d/\omega$",
-    "rate_source": r"$\Gamma_s/\omega$",
-    "rate_drain": r"$\Gamma_d/\omega$",
-    "f_source": "$f_s$",
-    "f_drain": "$f_d$",
-    "temperature_cold": rf"$T_\mathrm{{cold}}$ {_HEAT}",
-    "temperature_source": f"$T_s$ {_HEAT}",
-    "temperature_drain": f"$T_d$ {_HEAT}",
-    "level_height": r"level above $\mu$ $(\hbar\omega)$",
-    "well": "well",
-    "field": r"field $d$ $(\sqrt{\hbar M\omega^3})$",
-    "kappa_load": r"load $\kappa_L/\omega$",
-    "lift": r"lift $w$ $(\hbar\omega)$",
-    "power_field": rf"$\mathcal{{P}}_\mathrm{{field}}$ {POWER}",
-    "power_load": rf"$\mathcal{{P}}_\mathrm{{load}}$ {POWER}",
-    "power_load_noise": r"noise of $\mathcal{P}_\mathrm{load}$ $(\hbar^2\omega^3)$",
-    "efficiency": "efficiency (Carnot's bound is 1)",
-    "entropy_production": r"entropy production $(k_B\omega)$",
-    "uncertainty_load": "uncertainty product of the load",
-    "uncertainty_current": "uncertainty product of the current",
-    "third_cumulant": r"third cumulant $(\omega)$",
-    "x": X,
-    "charge": r"charge $\langle n\rangle$",
-    "phonons": r"phonons $\langle N\rangle$",
-    "current": r"current $(e\omega)$",
-    "heat_hot": rf"$\dot Q_\mathrm{{H}}$ {POWER}",
-    "heat_cold": rf"$\dot Q_\mathrm{{C}}$ {POWER}",
-    "control": rf"$\dot E_\mathrm{{control}}$ {POWER}",
-    "power_quantum": rf"$\mathcal{{P}}_\mathrm{{Q}}$ {POWER}",
-    "power_viscous": rf"$\mathcal{{P}}_\mathrm{{viscous}}$ {POWER}",
-    "power_semiclassical": rf"$\mathcal{{P}}_\mathrm{{SC}}$ {POWER}",
-    "power_ratio": r"$\mathcal{P}_\mathrm{Q}/\mathcal{P}_\mathrm{SC}$",
-    "ergotropy": r"ergotropy $(\hbar\omega)$",
-    "fano": "Fano factor",
-    "control_share": "control's share of the input",
-    "electrons_per_cycle": "electrons a cycle",
-}
+COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, "k")
 MOST_TICKS = 6
 CROSS: dict[str, Any] = {"marker": "x", "ls": "", "color": RED, "ms": 7, "mew": 1.2, "zorder": 4}
 
@@ -85,14 +43,14 @@ def _spans_decades(values: pd.Series, factor: float) -> bool:
     return bool(values.min() > 0 and values.max() > factor * values.min())
 
 
-def _line(ax: Axes, table: pd.DataFrame, axis: str, name: str) -> None:
+def _line(ax: Axes, table: pd.DataFrame, axis: str, name: str, index: int = 0) -> None:
     errors = table[f"{name}_error"].fillna(0) if f"{name}_error" in table else None
     ax.errorbar(
         table[axis],
         table[name],
         errors,
-        fmt="o-",
-        color=BLUE,
+        fmt="os^vDP"[index % 6] + "-",
+        color=COLOURS[index % len(COLOURS)],
         lw=0.8,
         ms=3 if len(table) < 50 else 0,
     )
@@ -102,9 +60,17 @@ def _line(ax: Axes, table: pd.DataFrame, axis: str, name: str) -> None:
     failed = doubtful[axis][doubtful[name].isna()]
     on_axis = ax.get_xaxis_transform()
     ax.plot(failed, 0 * failed, transform=on_axis, clip_on=False, in_layout=False, **CROSS)
-    ax.set(xlabel=LABELS[axis], ylabel=LABELS[name])
+    ax.set(xlabel=table.attrs["labels"][axis], ylabel=table.attrs["labels"][name])
     if axis != "well" and _spans_decades(table[axis], 30):
         ax.set_xscale("linear" if np.allclose(np.diff(table[axis], 2), 0) else "log")
+    if ax.get_xscale() == "linear" and axis != "well" and _spans_decades(table[axis], 5):
+        gaps = np.diff(np.unique(table[axis]))
+        if len(gaps) > 3 and gaps[-1] > 4 * gaps[0]:
+            ax.set_xscale("log")
+    if ax.get_xscale() == "log":
+        plain_log(ax.xaxis)
+    if _spans_decades(table[name], 200):
+        ax.set_yscale("log")
 
 
 def _scatter(figure: Figure, ax: Axes, table: pd.DataFrame, name: str) -> None:
@@ -118,11 +84,17 @@ def _scatter(figure: Figure, ax: Axes, table: pd.DataFrame, name: str) -> None:
         dots = ax.scatter(
             table[across], table[name], 9, table[others[0]], cmap="cividis", norm=norm
         )
-        figure.colorbar(dots, ax=ax, location="top", label=LABELS[others[0]], aspect=16, pad=0.02)
+        figure.colorbar(
+            dots, ax=ax, location="top", label=table.attrs["labels"][others[0]], aspect=16, pad=0.02
+        )
     else:
         ax.scatter(table[across], table[name], 9, BLUE)
     ax.plot(table[across][~table.sound], table[name][~table.sound], "x", color=RED, ms=4)
-    ax.set(xlabel=LABELS[across], ylabel=LABELS[name], xscale=scales[across])
+    ax.set(
+        xlabel=table.attrs["labels"][across],
+        ylabel=table.attrs["labels"][name],
+        xscale=scales[across],
+    )
     ax.set_yscale("log" if _spans_decades(table[name], 30) else "linear")
     if scales[across] == "log":
         plain_log(ax.xaxis)
@@ -133,18 +105,23 @@ def _tick(value: float | str) -> str:
 
 
 def _heat_map(
-    figure: Figure, ax: Axes, table: pd.DataFrame, axes: Sequence[str], name: str
+    figure: Figure, ax: Axes, table: pd.DataFrame, axes: Sequence[str], name: str, whole: pd.Series
 ) -> None:
     """One equal cell a point, however the values along an axis are spaced."""
     across, up = axes
     values, converged = (table.pivot(index=up, columns=across, values=v) for v in (name, "sound"))
-    norm = LogNorm() if _spans_decades(table[name], 10) else Normalize()
+    norm, colours = LogNorm() if _spans_decades(whole, 10) else Normalize(), "cividis"
+    norm.autoscale(whole.dropna())
+    if min(-whole.min(), whole.max()) > 0.05 * whole.abs().max():  # its sign matters
+        norm, colours = Normalize(-whole.abs().max(), whole.abs().max()), "PuOr_r"
     image = ax.imshow(
-        values, origin="lower", aspect="auto", cmap="cividis", norm=norm, interpolation="nearest"
+        values, origin="lower", aspect="auto", cmap=colours, norm=norm, interpolation="nearest"
     )
-    bar = figure.colorbar(image, ax=ax, location="top", label=LABELS[name], aspect=16, pad=0.02)
-    if isinstance(norm, LogNorm) and not _spans_decades(table[name], 1000):
-        bar.set_ticks(LogLocator(subs=(1, 3) if _spans_decades(table[name], 100) else (1, 2, 5)))
+    bar = figure.colorbar(
+        image, ax=ax, location="top", label=table.attrs["labels"][name], aspect=16, pad=0.02
+    )
+    if isinstance(norm, LogNorm) and not _spans_decades(whole, 1000):
+        bar.set_ticks(LogLocator(subs=(1, 3) if _spans_decades(whole, 100) else (1, 2, 5)))
         bar.ax.xaxis.set_major_formatter("{x:g}")
         bar.ax.xaxis.set_minor_formatter(NullFormatter())
     rows, columns = np.nonzero(~converged.to_numpy(dtype=bool))
@@ -154,30 +131,43 @@ def _heat_map(
     for axis, points in ((ax.xaxis, values.columns), (ax.yaxis, values.index)):
         places = range(0, len(points), -(-len(points) // MOST_TICKS))
         axis.set_ticks(places, [_tick(points[place]) for place in places])
-    ax.set(xlabel=LABELS[across], ylabel=LABELS[up])
+    ax.set(xlabel=table.attrs["labels"][across], ylabel=table.attrs["labels"][up])
     ax.tick_params(direction="out", top=False, right=False)
 
 
-def draw(table: pd.DataFrame, quantities: Sequence[str]) -> Figure:
-    axes, sampled = list(varied(table)), "ranges" in table.attrs["parameters"]
-    table = table.replace([np.inf, -np.inf], np.nan)
-    table["sound"] = table.converged & table.get("settled", True)
-    figure, panels = panel_grid(len(quantities), 3, 2.0 if len(axes) == 1 else 2.6)
-    for ax, name in zip(panels, quantities, strict=True):
-        if table[name].isna().all():
-            note = f"{LABELS[name]}:\ninfinite or undefined"
-            ax.text(0.5, 0.5, note, transform=ax.transAxes, ha="center", va="center", fontsize=8)
-            ax.set(xticks=[], yticks=[])
-        elif sampled:
-            _scatter(figure, ax, table, name)
-        elif len(axes) == 1:
-            _line(ax, table, axes[0], name)
-        else:
-            _heat_map(figure, ax, table, axes, name)
-    letter(panels)
-    levels = " to ".join(map(str, sorted({table.levels.min(), table.levels.max()})))
-    held = [rf"$\gamma={table.gamma.iat[0]:g}$"] * ("gamma" not in axes)
-    held += [f"{levels} levels"] * ("levels" not in axes)
+def _prepared(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """All the tables as one, so that they share their units. `reading` numbers them."""
+    whole = pd.concat([each.assign(reading=k) for k, each in enumerate(tables)], ignore_index=True)
+    whole.attrs = tables[0].attrs
+    whole, labels = labelled(whole.replace([np.inf, -np.inf], np.nan))
+    whole.attrs = tables[0].attrs | {"labels": labels}
+    return whole.assign(sound=whole.converged & whole.get("settled", True))
+
+
+def _panel(figure: Figure, ax: Axes, table: pd.DataFrame, name: str, whole: pd.DataFrame) -> None:
+    axes = list(varied(table))
+    if name not in table or table[name].isna().all():
+        note = f"{table.attrs['labels'].get(name, name)}:\ninfinite or undefined"
+        ax.text(0.5, 0.5, note, transform=ax.transAxes, ha="center", va="center", fontsize=8)
+        ax.set(xticks=[], yticks=[])
+    elif "ranges" in table.attrs["parameters"]:
+        _scatter(figure, ax, table, name)
+    elif len(axes) == 1:
+        for index, rows in table.groupby("reading"):
+            _line(ax, rows, axes[0], name, index)
+    else:
+        _heat_map(figure, ax, table, axes, name, whole[name])
+
+
+def _footnote(figure: Figure, table: pd.DataFrame) -> None:
+    held = []
+    if "gamma" in table and table.gamma.nunique() == 1:
+        held.append(rf"$\gamma={table.gamma.iat[0]:g}$")
+    if len(levels := table.levels[table.levels > 0]) and "levels" not in varied(table):
+        held.append(f"{' to '.join(map(str, sorted({levels.min(), levels.max()})))} levels")
+    held += [
+        f"{each} solver" for each in {*table.get("solver", ())} & {"classical", "semiclassical"}
+    ]
     notes = [Line2D([], [], ls="", label=", ".join(held))]
     faults = [
         f"not {mark}" for mark in ("converged", "settled") if not np.all(table.get(mark, True))
@@ -185,4 +175,36 @@ def draw(table: pd.DataFrame, quantities: Sequence[str]) -> Figure:
     if faults:
         notes.append(Line2D([], [], ls="", marker="x", color=RED, label=" or ".join(faults)))
     figure.legend(handles=notes, loc="outside lower center", ncols=2)
+
+
+def compare(tables: Mapping[str, pd.DataFrame], quantities: Sequence[str]) -> Figure:
+    """Sweeps by name: lines on the same axes, or else a column of panels each, on shared scales."""
+    first, whole = next(iter(tables.values())), _prepared([*tables.values()])
+    if any(varied(each).keys() != varied(first).keys() for each in tables.values()):
+        raise ShuttleError(f"{' and '.join(tables)} vary different keys, so they share no axes.")
+    lines = len(varied(first)) == 1 and "axes" in first.attrs["parameters"]
+    if lines or len(tables) == 1:
+        figure, panels = panel_grid(len(quantities), 3, 2.0 if lines else 2.6)
+        for ax, name in zip(panels, quantities, strict=True):
+            _panel(figure, ax, whole, name, whole)
+    else:
+        shared = {"sharex": "row", "sharey": "row"} if "ranges" in first.attrs["parameters"] else {}
+        figure, panels = panel_grid(len(quantities) * len(tables), len(tables), 2.6, **shared)
+        for index, ax in enumerate(panels):
+            row, column = divmod(index, len(tables))
+            _panel(figure, ax, whole[whole.reading == column], quantities[row], whole)
+            ax.set_title([*tables][column], loc="right", parse_math=False)
+    if lines and len(tables) > 1:
+        marks = [
+            Line2D([], [], color=COLOURS[k % 6], marker="os^vDP"[k % 6], ms=3)
+            for k in range(len(tables))
+        ]
+        names = [name.replace("$", r"\$") for name in tables]
+        figure.legend(marks, names, loc="outside upper center", ncols=min(4, len(tables)))
+    letter(panels)
+    _footnote(figure, whole)
     return figure
+
+
+def draw(table: pd.DataFrame, quantities: Sequence[str]) -> Figure:
+    return compare({"": table}, quantities)

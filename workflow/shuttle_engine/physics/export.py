@@ -10,24 +10,29 @@ from shuttle_engine.physics.jumps import (
     Jump,
     cold_bath,
     hamiltonian,
+    hot_friction,
     johnson_jump,
     ratchet,
     tunnelling_jumps,
 )
+from shuttle_engine.physics.observables import named_operators
 from shuttle_engine.physics.operators import operators_for
 from shuttle_engine.physics.parameters import Parameters
 
 
 class QutipModel(NamedTuple):
-    """The model on the space charge ⊗ oscillator.
-
-    `monitored` is in the order of CHANNELS. `unmonitored` has the Johnson noise, the cold bath's a
-    and a†, and then the ratchet's, if there is a load.
-    """
+    """The model on the space charge ⊗ oscillator. `Model.to_qutip` gives the order."""
 
     hamiltonian: qutip.Qobj
     monitored: list[qutip.Qobj]
     unmonitored: list[qutip.Qobj]
+
+
+class QutipOperators(NamedTuple):
+    x: qutip.Qobj
+    p: qutip.Qobj
+    phonons: qutip.Qobj
+    charge: qutip.Qobj
 
 
 def _dense(matrix: Array) -> qutip.Qobj:
@@ -45,11 +50,17 @@ def qutip_model(model: Parameters) -> QutipModel:
     ladders = cold_bath(model, operators) + (ratchet(model, operators) if model.kappa_load else [])
     baths = [_operator(johnson_jump(model, operators))]
     baths += [_dense(np.kron(np.eye(2), matrix)) for matrix in ladders]
+    baths += [_operator(hot_friction(model, operators))] * bool(model.kappa_hot)
     return QutipModel(
         hamiltonian=qutip_operator(hamiltonian(model, operators)).to("csr"),
         monitored=[_operator(jump).to("csr") for jump in tunnelling_jumps(model, operators)],
         unmonitored=[bath.to("csr") for bath in baths],
     )
+
+
+def qutip_operators(model: Parameters) -> QutipOperators:
+    named = named_operators(operators_for(model, None))
+    return QutipOperators(**{name: qutip_operator(blocks) for name, blocks in named.items()})
 
 
 def qutip_operator(blocks: Array) -> qutip.Qobj:

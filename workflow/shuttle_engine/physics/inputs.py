@@ -4,14 +4,13 @@ Coherence between the charges never feeds the blocks. So a state may have some, 
 and the means are still exact. Only where both have it would a mean be wrong.
 """
 
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from shuttle_engine.arrays import Array
-from shuttle_engine.errors import ShuttleError, number
+from shuttle_engine.errors import CutoffWarning, ShuttleError, number, warn
 from shuttle_engine.physics.states import MAX_AMPLITUDE, coherent_state, weight_beyond
 
 _SLACK = 1e-6  # lets through the rounding of a state that a solver returned
@@ -39,7 +38,9 @@ def _require_dims(name: str, dims: list[Any], levels: int) -> None:
 
 def _as_array(name: str, value: Any, levels: int) -> Array:
     dense = value
-    if hasattr(value, "full"):  # a Qobj
+    if hasattr(value, "model") and hasattr(value, "state"):  # a result
+        dense = value.state
+    elif hasattr(value, "full"):  # a Qobj
         _require_dims(name, value.dims, levels)
         dense = value.full()
     elif hasattr(value, "toarray"):  # a sparse matrix of SciPy's
@@ -53,14 +54,16 @@ def _as_array(name: str, value: Any, levels: int) -> Array:
     return array
 
 
-def _as_blocks(name: str, matrix: Array, levels: int, weights: Array) -> Blocks:
-    """Blocks of a Hermitian matrix. One on the oscillator alone enters them with `weights`."""
+def _as_blocks(
+    name: str, matrix: Array, levels: int, weights: Array, hermitian: bool = True
+) -> Blocks:
+    """Blocks of a matrix. One on the oscillator alone enters them with `weights`."""
     between = 0.0
     if matrix.shape == (levels, levels):
         blocks = weights[:, None, None] * matrix
     elif matrix.shape == (2 * levels, 2 * levels):
         blocks = np.array([matrix[:levels, :levels], matrix[levels:, levels:]])
-        between = abs(matrix[:levels, levels:]).max()
+        between = max(abs(matrix[:levels, levels:]).max(), abs(matrix[levels:, :levels]).max())
     elif matrix.shape == (2, levels, levels):
         blocks = matrix
     else:
@@ -68,9 +71,43 @@ def _as_blocks(name: str, matrix: Array, levels: int, weights: Array) -> Blocks:
             f"{name} has shape {matrix.shape}, but the model has {levels} levels: give it on the "
             f"oscillator (size {levels}) or on charge ⊗ oscillator (size {2 * levels})."
         )
-    if abs(matrix - matrix.conj().swapaxes(-1, -2)).max() > _SLACK * abs(matrix).max():
+    if (
+        hermitian
+        and abs(matrix - matrix.conj().swapaxes(-1, -2)).max() > _SLACK * abs(matrix).max()
+    ):
         raise ShuttleError(f"{name} is not Hermitian. Use its Hermitian part, (A + A†)/2.")
     return Blocks(blocks, bool(between > _ROUNDING * abs(matrix).max()))
+
+
+def as_own_size(initial: Any) -> Array:
+    """The blocks of a state, at its own number of levels. A plain array is of the oscillator."""
+    shape = (
+        initial.dims[0]
+        if hasattr(initial, "dims")
+        else np.shape(getattr(initial, "state", initial))[-2:][:1]
+    )
+    if not len(shape):
+        raise ShuttleError(f"initial is {initial!r}, but it must be a Qobj or an array.")
+    return initial_state(shape[-1], initial, 0).blocks
+
+
+def padded(blocks: Array, levels: int) -> Array:
+    """The same state among more levels."""
+    spare = levels - blocks.shape[-1]
+    return np.pad(blocks, ((0, 0), (0, spare), (0, spare)))
+
+
+def any_operator(name: str, operator: Any, named: Mapping[str, Array]) -> Blocks:
+    """One of the `named` operators, or a matrix that need not be Hermitian."""
+    if isinstance(operator, str):
+        if operator not in named:
+            raise ShuttleError(
+                f"{name} is {operator!r}, which is unknown; choose from {', '.join(named)}, or "
+                "give an operator."
+            )
+        return Blocks(named[operator], False)
+    levels = len(named["x"][0])
+    return _as_blocks(name, _as_array(name, operator, levels), levels, np.ones(2), hermitian=False)
 
 
 def initial_state(levels: int, initial: Any, amplitude: float, charge: int = 0) -> Blocks:
@@ -78,10 +115,10 @@ def initial_state(levels: int, initial: Any, amplitude: float, charge: int = 0) 
     amplitude = number("amplitude", amplitude, -MAX_AMPLITUDE, MAX_AMPLITUDE)
     if initial is None:
         if (lost := weight_beyond(levels, amplitude)) > MOST_WEIGHT_CUT:
-            warnings.warn(
+            warn(
                 f"amplitude is {amplitude:g}, and {lost:.0%} of that state lies above the model's "
                 f"{levels} levels. The run starts from the rest. Raise levels.",
-                stacklevel=3,
+                CutoffWarning,
             )
         initial = coherent_state(levels, amplitude)
     elif amplitude != 0:

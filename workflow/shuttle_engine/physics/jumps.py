@@ -7,6 +7,7 @@ import numpy as np
 from shuttle_engine.arrays import Array
 from shuttle_engine.physics.operators import Operators
 from shuttle_engine.physics.parameters import Parameters
+from shuttle_engine.physics.temperatures import SIDES
 
 
 class Jump(NamedTuple):
@@ -29,11 +30,32 @@ def lead_couplings(model: Parameters, x: Array) -> tuple[Array, Array]:
     return model.rate_source * np.exp(-exponent), model.rate_drain * np.exp(exponent)
 
 
+def log_odds(model: Parameters, side: str, x: Array) -> Array:
+    """ln[f/(1 - f)] of a lead, at each position."""
+    return model.log_odds(side) + model.log_odds_slope(side) * (x - model.x0)
+
+
+def occupations(model: Parameters, x: Array) -> Array:
+    """f and 1 - f of the source and then of the drain, shape (4, *x.shape)."""
+    if not model.moving_level:
+        return np.multiply.outer([f for side in SIDES for f in model.occupations(side)], 0 * x + 1)
+    odds = [sign * log_odds(model, side, x) for side in SIDES for sign in (1, -1)]
+    return np.exp(-np.logaddexp(0, -np.array(odds)))
+
+
 def tunnelling_rates(model: Parameters, x: Array) -> Array:
-    """The rate of each of the four CHANNELS at each position, shape (4, len(x))."""
-    source, drain = lead_couplings(model, x)
-    f_s, f_d = model.f_source, model.f_drain
-    return np.array([f_s * source, (1 - f_s) * source, f_d * drain, (1 - f_d) * drain])
+    """The rate of each of the four CHANNELS at each position, shape (4, *x.shape)."""
+    return occupations(model, x) * np.repeat(lead_couplings(model, x), 2, axis=0)
+
+
+def kick_heating(model: Parameters, x: Array) -> Array:
+    """Σ (∂_x √rate)²/2 over the channels open to each charge: η²/2 an event, for a fixed level."""
+    f_s, empty_s, f_d, empty_d = occupations(model, x)
+    source, drain = (model.log_odds_slope(side) / 2 for side in SIDES)
+    shifts = [source * empty_s, -source * f_s, drain * empty_d, -drain * f_d]
+    slopes = [side * model.eta + shift for side, shift in zip((-1, -1, 1, 1), shifts, strict=True)]
+    heating = tunnelling_rates(model, x) * np.square(slopes) / 2
+    return heating[:2] + heating[2:]
 
 
 def tunnelling_jumps(model: Parameters, operators: Operators) -> list[Jump]:
@@ -48,6 +70,11 @@ def tunnelling_jumps(model: Parameters, operators: Operators) -> list[Jump]:
 def johnson_jump(model: Parameters, operators: Operators) -> Jump:
     """√γ n x."""
     return Jump(1, 1, np.sqrt(model.gamma) * operators.x)
+
+
+def hot_friction(model: Parameters, operators: Operators) -> Jump:
+    """√κ_H n a."""
+    return Jump(1, 1, np.sqrt(model.kappa_hot) * operators.a)
 
 
 def _thermal(rate: float, phonons: float, operators: Operators) -> list[Array]:
@@ -70,6 +97,6 @@ def damping_jumps(model: Parameters, operators: Operators) -> list[Array]:
 
 
 def bath_jumps(model: Parameters, operators: Operators) -> list[Jump]:
-    """The unmonitored operators, block by block: Johnson noise and the damping."""
+    """The unmonitored operators, block by block: the hot bath and the damping."""
     cold = [Jump(n, n, matrix) for matrix in damping_jumps(model, operators) for n in (0, 1)]
-    return [johnson_jump(model, operators), *cold]
+    return [johnson_jump(model, operators), hot_friction(model, operators), *cold]

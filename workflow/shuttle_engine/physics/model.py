@@ -1,29 +1,35 @@
 """The engine, in units of ħ = M = ω = 1."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.parameters import Parameters
-from shuttle_engine.physics.temperatures import with_occupations
+from shuttle_engine.physics.temperatures import (
+    LEAD_KEYS,
+    OTHER_FORMS,
+    TEMPERATURES,
+    with_occupations,
+)
 
 if TYPE_CHECKING:
-    from shuttle_engine.physics.export import QutipModel
+    from shuttle_engine.physics.export import QutipModel, QutipOperators
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Model(Parameters):
     """An island that swings in a well, between a source and a drain.
 
     ```text
     dρ/dt = -i[sN - d n x, ρ] + γ L[n x]ρ + κ(n̄+1) L[a]ρ + κ n̄ L[a†]ρ
-            + κ_L(n_L+1) L[a]ρ + κ_L n_L L[a†]ρ
+            + κ_L(n_L+1) L[a]ρ + κ_L n_L L[a†]ρ + κ_H L[n a]ρ
             + Σ_lead Γ { f L[c† F]ρ + (1-f) L[c F]ρ },      F = exp(∓η(x - x0))
     ```
 
     Args:
         gamma: γ, the Johnson noise on a charged island.
-        levels: the oscillator states kept.
+        levels: the oscillator states kept, or "auto" to let each solver choose enough.
         kappa: κ, the damping by the cold bath.
         n_bar: n̄, the phonons of the cold bath.
         eta: η, the inverse tunnelling length.
@@ -36,6 +42,8 @@ class Model(Parameters):
         field: d, the force of the bias on a charged island.
         kappa_load: κ_L, the rate of the ratchet that charges a battery.
         lift: w, the energy of one rung of that battery; at least 0 and below s.
+        kappa_hot: κ_H, the friction that comes with the Johnson noise, and makes its temperature
+            finite.
 
     Examples:
         >>> Model(gamma=4, levels=64).kappa
@@ -46,12 +54,69 @@ class Model(Parameters):
     def from_temperatures(cls, **parameters: Any) -> Self:
         """A model given by `temperature_cold`, `temperature_source` or `temperature_drain`.
 
-        The leads need `level_height` too, the island's level above the chemical potential.
+        It takes every argument of `Model` too. Energies are in ħω, and temperatures in ħω/k_B.
+
+        Other Parameters:
+            level_height (float): the island's level above the middle of the two chemical
+                potentials. A lead with a temperature needs it.
+            bias (float): the chemical potentials are ±bias/2. A positive one drives electrons to
+                the drain.
+            gap (float): the distance between the leads. If it is given, bias/gap is added to
+                `field`.
+            moving_level (bool): whether the field shifts the level, to level_height - d(x - x0).
         """
+        known = [*(each.name for each in fields(cls)), *TEMPERATURES.values(), *LEAD_KEYS]
+        if unknown := [name for name in parameters if name not in known]:
+            raise ShuttleError(
+                f"{unknown[0]} is no parameter of a model; choose from "
+                f"{', '.join(dict.fromkeys(name for name in known if name != 'leads'))}."
+            )
         return cls(**with_occupations(parameters))
 
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """What `from_temperatures` takes to make this model."""
+        given = asdict(self)
+        leads = {k: v for k, v in (given.pop("leads") or {}).items() if v is not None}
+        replaced = {other for name in leads for other in OTHER_FORMS.get(name, ())}
+        given["field"] -= self.leads.field if self.leads else 0.0
+        return {name: value for name, value in given.items() if name not in replaced} | leads
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with these changes: any argument of `from_temperatures`, or `rate` for both leads.
+
+        Examples:
+            >>> Model().replace(gamma=4, rate=0.5).rate_drain
+            0.5
+        """
+        if "rate" in changes:
+            changes = dict.fromkeys(OTHER_FORMS["rate"], changes.pop("rate")) | changes
+        plain = {each.name for each in fields(self)} - {"field", "f_source", "f_drain"}
+        if changes.keys() <= plain:
+            return replace(self, **changes)
+        replaced = {other for name in changes for other in OTHER_FORMS.get(name, ())}
+        kept = {name: value for name, value in self.arguments.items() if name not in replaced}
+        model = self.from_temperatures(**kept | changes)
+        if model.leads is None and (idle := sorted(changes.keys() & {"level_height", "gap"})):
+            raise ShuttleError(f"{idle[0]} changes nothing without the temperature of a lead.")
+        return model
+
+    def operators(self) -> "QutipOperators":
+        """`x`, `p`, `phonons` and `charge`, as QuTiP operators on charge ⊗ oscillator.
+
+        With a wall, x and p are not the quadratures of `a` that `qutip.position` gives.
+        """
+        from shuttle_engine.physics.export import qutip_operators
+
+        return qutip_operators(self)
+
     def to_qutip(self) -> "QutipModel":
-        """The Hamiltonian, the four tunnelling operators, and the baths, as QuTiP objects."""
+        """`hamiltonian`, and the lists `monitored` and `unmonitored`, as QuTiP objects.
+
+        `monitored` is source_on, source_off, drain_on and drain_off, where "on" charges the island.
+        `unmonitored` is the Johnson noise, then the cold bath's a and a†, then the ratchet's a and
+        a† if there is a load, and last the hot bath's friction if there is any.
+        """
         from shuttle_engine.physics.export import qutip_model
 
         return qutip_model(self)
@@ -60,3 +125,19 @@ class Model(Parameters):
 def require_model(model: Any) -> None:
     if not isinstance(model, Model):
         raise ShuttleError(f"model is a {type(model).__name__}, but it must be a Model.")
+
+
+def fitted_names(model: Model, vary: Iterable[str]) -> dict[str, float]:
+    """The starting value of each parameter to vary."""
+    known = {k: v for k, v in model.arguments.items() if isinstance(v, float)}
+    known |= {"rate": model.rate_source} if model.rate_source == model.rate_drain else {}
+    names = [vary] if isinstance(vary, str) else list(vary)
+    for name in names or [None]:  # type: ignore[list-item]
+        if not isinstance(name, str) or name not in known or names.count(name) > 1:
+            raise ShuttleError(
+                f"vary has {name!r}, but it must name numbers of the model, each once; choose from "
+                f"{', '.join(known)}."
+            )
+    if "rate" in names and {"rate_source", "rate_drain"} & {*names}:
+        raise ShuttleError("vary has rate, which sets both leads. Remove it, or that of one lead.")
+    return {name: known[name] for name in names}

@@ -10,13 +10,17 @@ from shuttle_engine.physics.jumps import (
     bath_jumps,
     damping_jumps,
     hamiltonian,
+    hot_friction,
+    kick_heating,
     lead_couplings,
+    log_odds,
     ratchet,
     tunnelling_jumps,
     tunnelling_rates,
 )
 from shuttle_engine.physics.operators import Operators
 from shuttle_engine.physics.parameters import Parameters
+from shuttle_engine.physics.temperatures import SIDES
 
 
 def adjoint_dissipator(jump: Array, observable: Array) -> Array:
@@ -32,8 +36,27 @@ def force(model: Parameters, operators: Operators) -> Array:
 
 def velocity(model: Parameters, operators: Operators) -> Array:
     """The rate at which ⟨x⟩ drifts between measurements: p, and the pull of the damping."""
-    return operators.p + sum(
+    drift = operators.p + sum(
         adjoint_dissipator(jump, operators.x) for jump in damping_jumps(model, operators)
+    )
+    friction = adjoint_dissipator(hot_friction(model, operators).matrix, operators.x)
+    return np.array([drift, drift + friction])
+
+
+def named_operators(operators: Operators) -> dict[str, Array]:
+    """The operators that a user may give by name."""
+    matrices = {"x": operators.x, "p": operators.p, "phonons": operators.number}
+    charge = np.arange(2.0)[:, None, None] * np.eye(operators.levels)
+    return {name: both_charges(matrix) for name, matrix in matrices.items()} | {"charge": charge}
+
+
+def lead_entropy(model: Parameters, operators: Operators) -> Array:
+    """The rate at which the leads gain entropy: ln[f/(1 - f)] for each electron that leaves one."""
+    x = operators.position_basis[0]
+    odds = np.repeat([log_odds(model, side, x) for side in SIDES], 2, axis=0)
+    flows = tunnelling_rates(model, x) * odds
+    return np.array(
+        [operators.of_position(sign * flows[n::2].sum(axis=0)) for n, sign in enumerate((1, -1))]
     )
 
 
@@ -78,24 +101,24 @@ def oscillator_observables(model: Parameters, operators: Operators) -> dict[str,
 def master_observables(model: Parameters, operators: Operators) -> dict[str, Array]:
     """Every linear quantity of the master equation."""
     positions = operators.position_basis[0]
-    source_on, source_off, drain_on, drain_off = map(
-        operators.of_position, tunnelling_rates(model, positions)
-    )
+    drain_on, drain_off = map(operators.of_position, tunnelling_rates(model, positions)[2:])
     source, drain = map(operators.of_position, lead_couplings(model, positions))
     energy, charged = model.spacing * operators.number, np.arange(2.0)[:, None, None]
     tunnelling = energy_rate(tunnelling_jumps(model, operators), energy)
     # i[H, E], with E diagonal.
     driving = 1j * hamiltonian(model, operators) * (np.diag(energy) - np.diag(energy)[:, None])
+    hot = {"charged_phonons": charged * operators.number} if model.kappa_hot else {}
     return oscillator_observables(model, operators) | {
         "charge": charged * np.eye(operators.levels),
         "current": np.array([-drain_on, drain_off]),
-        "control": model.eta**2 / 2 * np.array([source_on + drain_on, source_off + drain_off]),
+        "control": np.array([*map(operators.of_position, kick_heating(model, positions))]),
         "control_generator": tunnelling,
         "energy_rate": tunnelling + driving + energy_rate(bath_jumps(model, operators), energy),
         "coupling_source": both_charges(source),
         "coupling_drain": both_charges(drain),
         "power_field": model.field * charged * operators.p,
         "power_load": both_charges(load_power(model, operators)),
+        **hot,
     }
 
 

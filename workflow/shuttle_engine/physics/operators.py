@@ -10,6 +10,8 @@ from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.parameters import Parameters
 from shuttle_engine.physics.wells import HalfHarmonic, well_named
 
+SLACK = 1e-5  # relative; lets through matrices that were found by quadrature
+
 
 @dataclass(frozen=True, eq=False)
 class Operators:
@@ -69,12 +71,42 @@ def half_harmonic(levels: int) -> Operators:
     return well_operators(HalfHarmonic.name, levels)
 
 
-def operators_for(model: Parameters, operators: Operators | None) -> Operators:
-    """The given matrices cut to the model's size, or fresh ones."""
-    if operators is None:
-        return well_operators(model.well, model.levels)
+def _require_fitting(model: Parameters, operators: Operators) -> None:
+    """The solvers turn the state at the well's one frequency, whatever matrices they are given."""
+    if not isinstance(operators, Operators):
+        raise ShuttleError(
+            f"operators is a {type(operators).__name__}, but it must be an Operators, of x, p and "
+            "p² between evenly spaced levels. To measure an operator, pass it in observables."
+        )
     if operators.well not in (None, model.well):
         raise ShuttleError(
             f"operators are those of the {operators.well} well, but the model's is {model.well}."
         )
-    return operators.cut(model.levels)
+    x, p, p_squared = matrices = operators.x, operators.p, operators.p_squared
+    for each in matrices:
+        if not (isinstance(each, np.ndarray) and each.shape == 2 * np.shape(x)[:1] and each.size):
+            raise ShuttleError("operators must hold three square arrays of one size.")
+        if not abs(each - each.conj().T).max() <= SLACK * abs(each).max():
+            raise ShuttleError("operators has a matrix that is not Hermitian, or not finite.")
+    m = np.arange(len(x))
+    motion = abs(p - 1j * model.spacing * (m[:, None] - m) * x).max() / (abs(p).max() or 1)
+    # In the ground state, the virial theorem gives ⟨p²⟩ and the oscillator strengths sum to one.
+    energy = abs(p_squared[0, 0] / model.shape.ground_p_squared - 1)
+    exact = well_operators(model.well, len(x)).x[0]
+    strengths = abs(m @ abs(x[0]) ** 2 / (m @ exact**2 or 1) - 1)
+    if max(motion, energy, strengths) > SLACK:
+        raise ShuttleError(
+            f"operators do not belong to the evenly spaced levels of the {model.well} well: they "
+            "break p = i[sN, x], or the ground state's sum rules. The solvers need levels that are "
+            f"{model.spacing:g} apart. For another spectrum, use QuTiP with model.to_qutip()."
+        )
+
+
+def operators_for(model: Parameters, operators: Operators | None) -> Operators:
+    """The given matrices cut to the model's size, or fresh ones."""
+    if operators is None:
+        return well_operators(model.well, model.size)
+    if isinstance(operators, Operators) and operators.well and len(operators.x) >= model.size:
+        operators = operators.cut(model.size)  # the workflow's are large, and cheaper to check cut
+    _require_fitting(model, operators)
+    return operators.cut(model.size)

@@ -1,12 +1,15 @@
 """The parameters of the engine, their ranges, and what follows from them without a matrix."""
 
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import field as declared
 from typing import Any, Self
 
 from shuttle_engine.errors import ShuttleError, number, whole
+from shuttle_engine.physics.temperatures import MAX_ENERGY, SIDES, Leads, affinity, fermi
 from shuttle_engine.physics.wells import PAPER_WELL, Well, well_named
 
+AUTO = "auto"  # in place of a number of levels
 MAX_LEVELS = 512
 MAX_RATE = 1e6
 MAX_TUNNELLING_RATE = 1e30  # anywhere on the grid; single precision ends at 3e38
@@ -15,27 +18,28 @@ MAX_TUNNELLING_RATE = 1e30  # anywhere on the grid; single precision ends at 3e3
 CHANNELS = ("source_on", "source_off", "drain_on", "drain_off")
 
 _RANGES = {
-    "gamma": (0.0, MAX_RATE, "a rate"),
+    "gamma": (0.0, MAX_ENERGY, "a rate"),
     "kappa": (0.0, MAX_RATE, "a rate"),
-    "n_bar": (0.0, 1e3, "a phonon number"),
+    "n_bar": (0.0, MAX_ENERGY, "a phonon number"),
     "eta": (0.0, 10.0, "an inverse tunnelling length"),
     "x0": (-1e3, 1e3, "a position"),
     "rate_source": (0.0, MAX_RATE, "a rate"),
     "rate_drain": (0.0, MAX_RATE, "a rate"),
     "f_source": (0.0, 1.0, "an occupation"),
     "f_drain": (0.0, 1.0, "an occupation"),
-    "field": (-1e3, 1e3, "a force"),
+    "field": (-1e9, 1e9, "a force"),
     "kappa_load": (0.0, MAX_RATE, "a rate"),
     "lift": (-math.inf, math.inf, "it"),
+    "kappa_hot": (0.0, MAX_RATE, "a rate"),
 }
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Parameters:
     """The fields of `Model`. Operators are built from these, and `Model` exports the operators."""
 
     gamma: float = 2.0  # γ, Johnson noise
-    levels: int = 64  # oscillator states kept
+    levels: Any = 64  # oscillator states kept, or AUTO
     kappa: float = 0.05  # κ, damping
     n_bar: float = 0.0  # n̄, phonons of the cold bath
     eta: float = 0.1  # η, inverse tunnelling length
@@ -48,23 +52,79 @@ class Parameters:
     field: float = 0.0  # d, the force on a charged island
     kappa_load: float = 0.0  # κ_L, the rate of the battery's ratchet
     lift: float = 0.0  # w, the energy of one rung of the battery
+    kappa_hot: float = 0.0  # κ_H, the friction of the hot bath on a charged island
+    leads: Leads | None = declared(default=None, repr=False)  # set by `from_temperatures`
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "well", self.shape.name)
-        object.__setattr__(self, "levels", whole("levels", self.levels, 2, MAX_LEVELS))
+        if not self.chooses_levels:
+            object.__setattr__(self, "levels", whole("levels", self.levels, 2, MAX_LEVELS))
         for name, limits in _RANGES.items():
             object.__setattr__(self, name, number(name, getattr(self, name), *limits))
+        object.__setattr__(self, "leads", self._fitting_leads())
         if not 0 <= self.lift < self.spacing:
             raise ShuttleError(
                 f"lift is {self.lift:.12g}, but it must be at least 0 and below {self.spacing:g}, "
                 f"the level spacing of the {self.well} well."
             )
-        if self.log_fastest_rate > math.log(MAX_TUNNELLING_RATE):
+        if not self.chooses_levels and self.log_fastest_rate > math.log(MAX_TUNNELLING_RATE):
             raise ShuttleError(
                 f"eta is {self.eta:g}, which with x0 = {self.x0:g} and {self.levels} levels gives "
                 f"tunnelling rates of 1e{self.log_fastest_rate / math.log(10):.0f}, past the limit "
                 f"of {MAX_TUNNELLING_RATE:g} that guards against overflow. Lower eta or levels."
             )
+
+    def _fitting_leads(self) -> Leads | None:
+        """A lead whose occupation has been set by hand no longer has its temperature."""
+        leads = Leads(**self.leads) if isinstance(self.leads, dict) else self.leads
+        for side in SIDES if leads else ():
+            assert leads
+            log_odds, given = leads.log_odds(side), getattr(self, f"f_{side}")
+            if log_odds is None or math.isclose(fermi(log_odds), given, rel_tol=1e-12):
+                continue
+            if leads.moving_level:
+                raise ShuttleError(
+                    f"f_{side} is {given:g}, but with a moving level it follows from "
+                    f"temperature_{side}, level_height and bias. Change those, with model.replace."
+                )
+            leads = replace(leads, **{f"temperature_{side}": None})  # type: ignore[arg-type]
+        return leads
+
+    def _physics(self) -> tuple[Any, ...]:
+        plain = (getattr(self, each.name) for each in fields(self) if each.name != "leads")
+        return *plain, self.leads if self.moving_level else None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Parameters) and self._physics() == other._physics()
+
+    def __hash__(self) -> int:
+        return hash(self._physics())
+
+    @property
+    def chooses_levels(self) -> bool:
+        return isinstance(self.levels, str) and self.levels == AUTO
+
+    @property
+    def moving_level(self) -> bool:
+        """Whether the island's level, and so each occupation, depends on its position."""
+        return bool(self.leads and self.leads.moving_level)
+
+    def log_odds(self, side: str) -> float:
+        """ln[f/(1 - f)] of the "source" or the "drain", at x0."""
+        if self.leads and (known := self.leads.log_odds(side)) is not None:
+            return known
+        f = getattr(self, f"f_{side}")
+        return math.log(f) - math.log1p(-f) if 0 < f < 1 else math.copysign(math.inf, f - 0.5)
+
+    def log_odds_slope(self, side: str) -> float:
+        """Its derivative in x: d/T for a level ε - d(x - x0), and 0 for a fixed one."""
+        temperature = self.leads.temperature(side) if self.leads and self.moving_level else None
+        return self.field / temperature if temperature else 0.0
+
+    def occupations(self, side: str) -> tuple[float, float]:
+        """f and 1 - f at x0. Near f = 1, a subtraction would round the second away."""
+        f = getattr(self, f"f_{side}")
+        return f, 1 - f if f < 0.99 else fermi(-self.log_odds(side))
 
     @property
     def shape(self) -> Well:
@@ -82,21 +142,41 @@ class Parameters:
         return self.shape.cycle
 
     @property
+    def size(self) -> int:
+        """`levels`, where only a number will do."""
+        if self.chooses_levels:
+            raise ShuttleError(
+                "levels is auto, so the model has no matrices yet. Give a number, or take the "
+                "model from a result, as in steady_state(model).model."
+            )
+        return int(self.levels)
+
+    @property
     def reach(self) -> float:
         """The turning point of the first level left out, which bounds the cut x."""
-        return self.shape.span(self.levels)[1]
+        return self.shape.span(self.size)[1]
 
     @property
     def log_fastest_rate(self) -> float:
         """A bound on the logarithm of any tunnelling rate, at any position that the levels hold."""
         scale = max(self.rate_source, self.rate_drain, 1.0)
-        low, high = self.shape.span(self.levels)
+        low, high = self.shape.span(self.size)
         return math.log(scale) + 2 * self.eta * max(self.x0 - low, high - self.x0)
 
     @property
     def cold_affinity(self) -> float:
         """s/T = ln(1 + 1/n̄), the entropy that the cold bath gains with each phonon."""
-        return math.log1p(self.n_bar) - math.log(self.n_bar) if self.n_bar else math.inf
+        return affinity(self.n_bar)
+
+    @property
+    def n_hot(self) -> float:
+        """n_H = γ/(2sκ_H), the phonons of the hot bath. With no friction it is infinitely hot."""
+        return self.gamma / (2 * self.spacing * self.kappa_hot) if self.kappa_hot else math.inf
+
+    @property
+    def carnot(self) -> float:
+        """1 - T_cold/T_hot. NaN if the hot bath is at zero temperature."""
+        return 1 - affinity(self.n_hot) / self.cold_affinity if self.n_hot else math.nan
 
     @property
     def n_load(self) -> float:
@@ -115,21 +195,27 @@ class Parameters:
         share = self.kappa_load / self.damping if self.kappa_load else 0.0
         return self.n_bar + share * (self.n_load - self.n_bar)
 
+    def friction(self, charge: Any) -> Any:
+        """κ + κ_L + κ_H n, the rate at which the energy decays at this charge, or mean charge."""
+        return self.damping + self.kappa_hot * charge
+
     @property
     def identity(self) -> dict[str, Any]:
-        """The fields that seed a random stream: a well, field or load only where there is one."""
+        """The fields that seed a random stream: a later term only where there is one."""
         unused = {
             "well": self.well == PAPER_WELL,
             "field": not self.field,
             "kappa_load": not self.kappa_load,
             "lift": not self.kappa_load,
+            "kappa_hot": not self.kappa_hot,
+            "leads": not self.moving_level,
         }
         return {name: value for name, value in asdict(self).items() if not unused.get(name)}
 
     @property
     def is_papers_engine(self) -> bool:
         """Whether this is the paper's device, at whatever parameters."""
-        return self.well == PAPER_WELL and not self.field and not self.kappa_load
+        return self.well == PAPER_WELL and not (self.field or self.kappa_load or self.kappa_hot)
 
     def closed(self) -> Self:
         """The same oscillator with both leads shut, so that its charge is fixed."""
@@ -137,7 +223,8 @@ class Parameters:
 
     def require_steady_state(self, charge: int | None = None) -> None:
         """Refuse a model whose long-time state is not unique, or is set by the cutoff."""
-        if self.damping == 0:
+        fills = any(getattr(self, f"rate_{side}") * getattr(self, f"f_{side}") for side in SIDES)
+        if self.friction(fills if charge is None else charge == 1) == 0:
             raise ShuttleError(
                 "kappa is 0, so nothing damps the oscillator and there is no unique steady state. "
                 "Give kappa a positive value."
@@ -147,3 +234,14 @@ class Parameters:
                 "rate_source and rate_drain are both 0, so the charge never changes and there is "
                 "no unique steady state. Give one lead a positive rate."
             )
+
+
+def number_range(model: Parameters, name: str) -> tuple[float, float]:
+    """The limits of one of the numbers that `Model.replace` takes."""
+    if name in _RANGES or name == "rate":
+        return (
+            (0.0, model.spacing)
+            if name == "lift"
+            else _RANGES.get(name, _RANGES["rate_source"])[:2]
+        )
+    return (-MAX_ENERGY if name in ("level_height", "bias") else 1e-6), MAX_ENERGY

@@ -1,10 +1,14 @@
-"""Occupations from temperatures, in units of ħω/k_B."""
+"""Occupations from temperatures, in units of ħω/k_B, and from the bias between the leads."""
 
 import math
+from dataclasses import dataclass, fields
 from typing import Any
 
-from shuttle_engine.errors import ShuttleError, number
+from shuttle_engine.errors import ShuttleError, flag, number, warn
 from shuttle_engine.physics.wells import well_of
+
+MAX_ENERGY = 1e12  # in ħω, for a temperature, a level or a bias; 1 eV is 2e11 at 1 kHz
+SIDES = ("source", "drain")
 
 # Each occupation, and the temperature that may stand in for it.
 TEMPERATURES = {
@@ -12,6 +16,10 @@ TEMPERATURES = {
     "f_source": "temperature_source",
     "f_drain": "temperature_drain",
 }
+# For each key, those that say the same thing in another way, and that it replaces.
+OTHER_FORMS = {name: [other] for pair in TEMPERATURES.items() for name, other in (pair, pair[::-1])}
+OTHER_FORMS |= {"rate": ["rate_source", "rate_drain"]}
+OTHER_FORMS |= {"rate_source": ["rate"], "rate_drain": ["rate"]}
 
 
 def bose(temperature: float, spacing: float) -> float:
@@ -20,34 +28,109 @@ def bose(temperature: float, spacing: float) -> float:
     return math.exp(-exponent) / -math.expm1(-exponent)
 
 
-def fermi(height: float, temperature: float) -> float:
-    """f = 1/(exp(ε/T) + 1) for a level ε above the chemical potential."""
-    if temperature == 0:
-        return 0.5 if height == 0 else float(height < 0)
-    tail = math.exp(-abs(height) / temperature)
-    return (tail if height > 0 else 1.0) / (1 + tail)
+def affinity(phonons: float) -> float:
+    """s/T = ln(1 + 1/n), the entropy that a bath of n phonons gains with each one more."""
+    if phonons > 1:
+        return math.log1p(1 / phonons)
+    return math.log1p(phonons) - math.log(phonons) if phonons else math.inf
+
+
+def fermi(log_odds: float) -> float:
+    """f, from ln[f/(1 - f)] = (μ - ε)/T. The opposite sign gives 1 - f with no rounding."""
+    tail = math.exp(-abs(log_odds))
+    return (tail if log_odds < 0 else 1.0) / (1 + tail)
+
+
+@dataclass(frozen=True)
+class Leads:
+    """The arguments of `Model.from_temperatures` that describe the leads."""
+
+    level_height: float
+    temperature_source: float | None = None
+    temperature_drain: float | None = None
+    bias: float = 0.0
+    gap: float | None = None
+    moving_level: bool = False
+
+    def temperature(self, side: str) -> float | None:
+        return self.temperature_source if side == "source" else self.temperature_drain
+
+    def log_odds(self, side: str) -> float | None:
+        """(μ - ε)/T with μ = ±bias/2, or None for a lead that has no temperature."""
+        depth = (self.bias if side == "source" else -self.bias) / 2 - self.level_height
+        if (temperature := self.temperature(side)) == 0:
+            return math.copysign(math.inf, depth) if depth else 0.0
+        return None if temperature is None else depth / temperature
+
+    @property
+    def field(self) -> float:
+        """The force of the bias on a charged island."""
+        return self.bias / self.gap if self.gap else 0.0
+
+
+LEAD_KEYS = tuple(each.name for each in fields(Leads))
+
+
+def _temperature(given: dict[str, Any], occupation: str) -> float | None:
+    name = TEMPERATURES[occupation]
+    if (value := given.pop(name, None)) is None:
+        return None
+    temperature = number(name, value, 0, MAX_ENERGY, "a temperature")
+    if occupation in given:
+        raise ShuttleError(
+            f"{name} is {temperature:g} and {occupation} is {given[occupation]}, but they are "
+            "two forms of one quantity. Remove one of them."
+        )
+    return temperature
+
+
+def _leads(given: dict[str, Any]) -> Leads | None:
+    """Take the leads' keys out of `given`."""
+    known = {side: _temperature(given, f"f_{side}") for side in SIDES}
+    height, gap = given.pop("level_height", None), given.pop("gap", None)
+    bias = number("bias", given.pop("bias", 0), -MAX_ENERGY, MAX_ENERGY)
+    moving = flag("moving_level", given.pop("moving_level", False))
+    gap = None if gap is None else number("gap", gap, 1e-6, 1e15, "a distance")
+    for side, temperature in known.items():
+        if temperature is None and (bias or moving):
+            raise ShuttleError(
+                f"{f'bias is {bias:g}' if bias else 'moving_level is on'}, which acts through the "
+                f"leads' occupations. Give temperature_{side} in place of f_{side}, and "
+                "level_height."
+            )
+        if temperature is not None and height is None:
+            raise ShuttleError(
+                f"temperature_{side} is {temperature:g}, but level_height is missing. Add it: the "
+                "height of the island's level above the chemical potential."
+            )
+        if temperature == 0 and moving:
+            raise ShuttleError(
+                f"temperature_{side} is 0, but a moving level would then cross a sharp Fermi "
+                "edge, whose kicks have no bound. Give a temperature above the level spacing."
+            )
+    if all(temperature is None for temperature in known.values()):
+        return None
+    height = number("level_height", height, -MAX_ENERGY, MAX_ENERGY)
+    return Leads(height, known["source"], known["drain"], bias, gap, moving)
 
 
 def with_occupations(parameters: dict[str, Any]) -> dict[str, Any]:
-    """Replace any temperatures among `parameters` by the occupations that they give."""
+    """The fields of a model, from arguments that may hold temperatures and a bias."""
     result = dict(parameters)
-    height = result.pop("level_height", None)
-    for occupation, name in TEMPERATURES.items():
-        if name not in result:
-            continue
-        temperature = number(name, result.pop(name), 0, 2e3, "a temperature")
-        if occupation in result:
-            raise ShuttleError(
-                f"{name} is {temperature:g} and {occupation} is {result[occupation]}, but they are "
-                "two forms of one quantity. Remove one of them."
+    spacing = well_of({"model": result}).spacing
+    if (cold := _temperature(result, "n_bar")) is not None:
+        result["n_bar"] = bose(cold, spacing)
+    if (leads := _leads(result)) is None:
+        return result
+    for side in SIDES:
+        if (log_odds := leads.log_odds(side)) is not None:
+            result[f"f_{side}"] = fermi(log_odds)
+        if leads.moving_level and (leads.temperature(side) or 0) < spacing:
+            warn(
+                f"temperature_{side} is below the level spacing, and the level moves. So cold a "
+                "lead resolves single phonons, and their sidebands are missing from this model, "
+                "which takes the occupation at the island's position."
             )
-        if occupation == "n_bar":
-            result[occupation] = bose(temperature, well_of({"model": result}).spacing)
-        elif height is None:
-            raise ShuttleError(
-                f"{name} is {temperature:g}, but level_height is missing. Add it: the height of "
-                "the island's level above the chemical potential."
-            )
-        else:
-            result[occupation] = fermi(number("level_height", height, -1e6, 1e6), temperature)
-    return result
+    if leads.field:
+        result["field"] = number("field", result.get("field", 0), -math.inf, math.inf) + leads.field
+    return result | {"leads": leads}

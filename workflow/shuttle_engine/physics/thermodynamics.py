@@ -8,7 +8,7 @@ import numpy as np
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.physics.parameters import Parameters
-from shuttle_engine.physics.truncation import relative
+from shuttle_engine.physics.temperatures import SIDES, affinity
 
 # The accounts of a trajectory, each with the sign of what it does to the oscillator's energy.
 LEDGER = {
@@ -27,9 +27,14 @@ def absent_columns(model: Parameters) -> list[str]:
     return field + ([] if model.kappa_load else ["ledger_load", "power_load"])
 
 
-def hot_flux(model: Parameters, charge: Array) -> Array:
-    """Heat taken from Johnson noise, γ⟨n⟩/2."""
-    return model.gamma * charge / 2
+def hot_flux(model: Parameters, charge: Array, charged_phonons: Any = 0.0) -> Array:
+    """Heat taken from the hot bath, γ⟨n⟩/2 - sκ_H⟨nN⟩."""
+    return model.gamma * charge / 2 - model.spacing * model.kappa_hot * charged_phonons
+
+
+def fixed_charge_law(model: Parameters, gamma: Any) -> Any:
+    """Where an island that stays charged settles, if no field displaces it."""
+    return (model.damping * model.n_damping + gamma / (2 * model.spacing)) / model.friction(1)
 
 
 def ratchet_rate(model: Parameters, phonons: Array) -> Array:
@@ -51,8 +56,8 @@ def printed_hot_flux(model: Parameters, charge: Array) -> Array:
 def printed_control(model: Parameters, charge: Array, source: Array, drain: Array) -> Array:
     """The paper's control flux, with ⟨n⟩⟨ΓF²⟩ in place of ⟨n ΓF²⟩ at each lead."""
     events = sum(
-        (f * (1 - charge) + (1 - f) * charge) * coupling
-        for f, coupling in ((model.f_source, source), (model.f_drain, drain))
+        (f * (1 - charge) + empty * charge) * coupling
+        for (f, empty), coupling in zip(map(model.occupations, SIDES), (source, drain), strict=True)
     )
     return model.eta**2 / 2 * np.asarray(events)
 
@@ -64,31 +69,13 @@ def heat_fluxes(model: Parameters, means: Mapping[str, Array]) -> dict[str, Arra
     """The FLUXES, from the means of `master_observables`."""
     charge = means["charge"]
     return {
-        "heat_hot": hot_flux(model, charge),
+        "heat_hot": hot_flux(model, charge, means.get("charged_phonons", 0.0)),
         "heat_cold": cold_flux(model, means["phonons"]),
         "heat_hot_printed": printed_hot_flux(model, charge),
         "control_printed": printed_control(
             model, charge, means["coupling_source"], means["coupling_drain"]
         ),
     }
-
-
-def external_power(fluxes: Any) -> Any:
-    """What the field gives, less what the load takes. Old tables have neither column."""
-    return fluxes.get("power_field", 0) - fluxes.get("power_load", 0)
-
-
-def first_law_residual(fluxes: Any, *, printed: bool = False) -> float:
-    """The worst |dE/dt - (hot - cold + control + field - load)|, over the largest flux.
-
-    `fluxes` is a table, or the `values` of a result.
-    """
-    suffix = "_printed" if printed else ""
-    booked = fluxes[f"heat_hot{suffix}"] - fluxes["heat_cold"] + fluxes[f"control{suffix}"]
-    miss = fluxes["energy_rate"] - booked - external_power(fluxes)
-    names = ("heat_hot", "heat_cold", "control", "power_field", "power_load")
-    largest = max(np.max(np.abs(fluxes.get(name, 0))) for name in names)
-    return float(relative(np.max(np.abs(miss)), largest))
 
 
 def supplied_power(values: Mapping[str, float]) -> float:
@@ -102,25 +89,31 @@ def efficiency(values: Mapping[str, float]) -> float:
     return values["power_load"] / supplied + 0.0 if supplied else math.nan
 
 
-def _log_odds(occupation: float) -> float:
-    with np.errstate(divide="ignore"):
-        return float(np.log(occupation) - np.log1p(-occupation))
+def _entropy_flux(heat: float, phonons: float, spacing: float, flows: Any) -> float:
+    """Heat into a bath of so many phonons, over its temperature."""
+    if phonons:
+        return heat * affinity(phonons) / spacing
+    return math.inf if flows else 0.0
 
 
-def entropy_production(model: Parameters, values: Mapping[str, float]) -> float:
-    """heat_cold ln(1 + 1/n̄)/s + current ln[f_s(1 - f_d) / (f_d(1 - f_s))], in a steady state.
+def entropy_production(model: Parameters, values: Mapping[str, float], leads: float) -> float:
+    """heat_cold/T_cold - heat_hot/T_hot + `leads`, the entropy that those gain, in a steady state.
 
-    It is infinite if heat enters a bath at n̄ = 0, or a current flows at a lead with f = 0 or 1.
-    The Johnson noise and the tunnelling's kicks are at infinite temperature, and add nothing.
+    It is infinite if heat enters a bath at zero temperature. The tunnelling's kicks are at infinite
+    temperature and add nothing, and nor does the Johnson noise if it has no friction.
     """
-    if model.n_bar:
-        heat = values["heat_cold"] * model.cold_affinity / model.spacing
-    else:  # only exact zeros of the drive tell an idle oscillator from a rounding error
-        driven = values["heat_hot"] or values["control"] or model.field * values["charge"]
-        heat = math.inf if driven else 0.0
-    if model.f_source == model.f_drain or not values["current"]:
-        return heat
-    return heat + values["current"] * (_log_odds(model.f_source) - _log_odds(model.f_drain))
+    # What the solver leaves in an oscillator that nothing drives is rounding, and not heat.
+    drive = model.gamma * values["charge"] + values["control"] + abs(model.field) * values["charge"]
+    drive += model.damping * model.n_damping
+    cold = _entropy_flux(values["heat_cold"], model.n_bar, model.spacing, drive * model.damping)
+    hot = _entropy_flux(-values["heat_hot"], model.n_hot, model.spacing, drive * values["charge"])
+    return cold + hot + leads
+
+
+def leads_entropy(model: Parameters, current: float) -> float:
+    """current × ln[f_s(1 - f_d) / (f_d(1 - f_s))], for a level that does not move."""
+    source, drain = map(model.log_odds, SIDES)
+    return current * (source - drain) if current and source != drain else 0.0
 
 
 def uncertainty_product(entropy: float, mean: float, noise: float) -> float:
@@ -132,3 +125,30 @@ def ergotropy(oscillator: Array, spacing: float) -> float:
     """The work that a unitary could extract: E less that of the passive state, for H = sN."""
     passive = np.linalg.eigvalsh(oscillator)[::-1]
     return float(spacing * np.arange(len(passive)) @ (np.diagonal(oscillator).real - passive))
+
+
+def work(t: Array, force: Array, velocity: Array, kick_work: Array) -> Array:
+    """∫⟨F⟩ d⟨x⟩ along a trajectory, since its first sample.
+
+    Summing ⟨F⟩ Δ⟨x⟩ cuts the corners of the orbit. So d⟨x⟩ is split into its drift, whose rate is
+    known at each sample, and the kicks of the measurement, whose work the solver books.
+    """
+    power = np.multiply(force, velocity, dtype=float)
+    steps = (power[1:] + power[:-1]) / 2 * np.diff(t) + kick_work[1:]
+    return np.append(0.0, np.cumsum(steps))
+
+
+DERIVED = ("heat_hot", "heat_cold", "power_semiclassical", "power_field")
+
+
+def complete_series(model: Parameters, t: Array, series: dict[str, Array]) -> dict[str, Array]:
+    """Add to one trajectory's series the DERIVED ones, the `work`, and the `absent_columns`."""
+    charge, phonons, p = series["charge"], series["phonons"], series["p"]
+    return series | {
+        "heat_hot": hot_flux(model, charge, charge * phonons),
+        "heat_cold": cold_flux(model, phonons),
+        "power_semiclassical": series["force"] * p,
+        "power_field": model.field * charge * p,
+        **{name: np.zeros_like(phonons) for name in absent_columns(model) if name not in series},
+        "work": work(t, series["force"], series["velocity"], series["kick_work"]),
+    }

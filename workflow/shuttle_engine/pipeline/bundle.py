@@ -1,13 +1,5 @@
-"""Where the workflow's own files are, in a checkout or in an installed package."""
+"""For a user's Snakefile: `include: SNAKEFILE`."""
 
-from pathlib import Path
+from shuttle_engine.config.bundle import ROOT, SNAKEFILE
 
-_PACKAGE = Path(__file__).parents[1]
-
-ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1]
-SNAKEFILE = ROOT / "Snakefile"
-
-
-def base_config() -> Path:
-    """The working folder's config.yaml, or ours if it has none."""
-    return Path("config.yaml") if Path("config.yaml").exists() else ROOT / "config.yaml"
+__all__ = ["ROOT", "SNAKEFILE"]

@@ -6,15 +6,17 @@ Files are read again here, as Snakemake's own reader lets a duplicate key pass a
 import argparse
 import shlex
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from shuttle_engine.config import bundle
+from shuttle_engine.config.layers import Layer, is_off, plain
+from shuttle_engine.config.sections import DeviceSection, Record
+from shuttle_engine.config.settings import Config, file_layer
 from shuttle_engine.errors import ShuttleError
-from shuttle_engine.pipeline import bundle
-from shuttle_engine.pipeline.config import Config, file_layer
 from shuttle_engine.pipeline.internals import Host
-from shuttle_engine.pipeline.layers import Layer, plain
 
 
 def config_flags() -> argparse.ArgumentParser:
@@ -42,9 +44,36 @@ def refuse_repeated_flags(arguments: Sequence[str]) -> None:
             )
 
 
+# Keys that earlier releases left to the user's rules. They are ours only if they hold what ours do.
+_LATER_KEYS: dict[str, Callable[[Any], Any]] = {
+    "paper": lambda v: str(v).lower() in ("true", "false", "on", "off", "yes", "no"),
+    "title": lambda v: isinstance(v, str) and v,
+    "noise_seen": lambda v: True,
+    "observers": lambda v: isinstance(v, dict) and v.keys() & {"trajectories", "particles"},
+    "device": lambda v: isinstance(v, dict) and v.keys() & DeviceSection.model_fields.keys(),
+    "records": lambda v: (
+        isinstance(v, dict)
+        and any(
+            is_off(r) or (isinstance(r, dict) and r.keys() & Record.model_fields.keys())
+            for r in v.values()
+        )
+    ),
+}
+_LATER_NAMES = {*_LATER_KEYS, "kappa_hot", "bias", "gap", "moving_level", "n_hot", "particles"}
+
+
+def _is_ours(key: str, value: Any) -> bool:
+    """Whether a key is ours, or a slip for one of ours."""
+    if key in _LATER_KEYS:
+        return bool(_LATER_KEYS[key](value))
+    nested = (getattr(each.annotation, "model_fields", ()) for each in Config.model_fields.values())
+    known = {*Config.model_fields, *(name for names in nested for name in names)} - _LATER_NAMES
+    return key == "inherit" or bool(get_close_matches(key.lower(), sorted(known), cutoff=0.85))
+
+
 def our_keys(keys: Mapping[str, Any]) -> dict[str, Any]:
     """In a config that a user's own rules read too, those that are ours or look like it."""
-    return {k: v for k, v in plain(keys).items() if k == "inherit" or not Config.is_stranger(k)}
+    return {k: v for k, v in plain(keys).items() if _is_ours(k, v)}
 
 
 def _changes(before: Any, after: dict[str, Any]) -> dict[str, Any]:

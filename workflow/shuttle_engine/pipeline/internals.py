@@ -3,9 +3,9 @@
 tests/test_snakemake_internals.py names each assumption, so that an upgrade that breaks one says so.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 from snakemake.common.configfile import load_configfile
 from snakemake.iocontainers import Wildcards
@@ -13,14 +13,19 @@ from snakemake.settings.types import DeploymentMethod, RerunTrigger
 from snakemake.utils import update_config
 
 
+class _Fallback(str):
+    """Snakemake runs a default target that is not None, and replaces one that is false."""
+
+    def __bool__(self) -> bool:
+        return False
+
+
 class Host:
     """The Snakemake workflow that our rules are being read into. Make it while they are read."""
 
-    latest: ClassVar["Host | None"] = None  # for the command that runs Snakemake in its process
-
     def __init__(self, workflow: Any) -> None:
         self._workflow, self._modifier = workflow, workflow.modifier
-        Host.latest = self
+        self.package = Path(str(workflow.current_basedir)).resolve().parent / "shuttle_engine"
 
     # Where the config comes from.
 
@@ -81,7 +86,70 @@ class Host:
             if label + name in names:
                 self._workflow.ruleorder(name, label + name)
 
+    def offer_default_target(self, rule: str) -> None:
+        """An include does not pass its own on. In a module, any rule of the user's comes first."""
+        workflow, name = self._workflow, self.rule_name(rule)
+        if not self.is_module:
+            workflow.default_target = name
+        elif workflow.default_target is None and workflow.is_rule(name):
+            workflow.default_target = _Fallback(name)
+
+    def roots(self, folder: Path) -> list[str]:
+        """The rules that need no wildcards, less those in this folder that only make a file."""
+        return [
+            rule.name
+            for rule in self._workflow.rules
+            if not rule.has_wildcards()
+            and not (rule.output and Path(str(rule.snakefile)).resolve().is_relative_to(folder))
+        ]
+
+    # How the jobs are to be run, once that is known.
+
+    @property
+    def runs_jobs(self) -> bool:
+        """Whether Snakemake was told to build, and not to answer a question or to touch files."""
+        workflow = self._workflow
+        return workflow.executor_plugin is not None and not (workflow.dryrun or workflow.touch)
+
+    @property
+    def submits_jobs(self) -> bool:
+        return self.runs_jobs and not self._workflow.local_exec
+
+    @property
+    def was_terminated(self) -> bool:
+        """Its scheduler takes SIGTERM for itself."""
+        return bool(getattr(self._workflow.scheduler, "_user_kill", None))
+
+    def pass_on(self, configfiles: list[Path]) -> None:
+        """Have cluster jobs read these in place of the command line's config files."""
+        self._workflow.config_settings.configfiles = configfiles
+
+    @property
+    def is_locked(self) -> bool:
+        return any(True for _ in self._workflow.persistence._read_locks())
+
+    def unlock(self) -> None:
+        self._workflow.persistence.cleanup_locks()
+
     # The plan, once there is one.
+
+    @property
+    def plan_is_whole(self) -> bool:
+        """Whether it has all that its targets rest on: no option or checkpoint cuts it short."""
+        given = self._workflow.dag_settings
+        cut = given.until or given.omit_from or given.allowed_rules or given.batch
+        return not cut and not any(job.is_checkpoint for job in self._workflow.dag.jobs)
+
+    def every_job(self) -> Iterator[tuple[Any, list[Path], list[Path]]]:
+        """The `job` parameter, the inputs and outputs, and the logs of all that the plan holds."""
+        for job in self._workflow.dag.jobs:
+            files = [*map(Path, job.output), *map(Path, job.input)]
+            yield job.params.get("job"), files, [*map(Path, job.log)]
+
+    def allows(self, rule: str) -> bool:
+        """Whether --allowed-rules, if it is given, has this one."""
+        allowed = self._workflow.dag_settings.allowed_rules
+        return not allowed or self.on_cluster_node or self.rule_name(rule) in allowed
 
     def was_asked_for(self, *targets: str) -> bool:
         """Whether the command names any of these rules or files."""

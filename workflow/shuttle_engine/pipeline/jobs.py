@@ -12,11 +12,11 @@ from typing import Any
 from shuttle_engine.pipeline.fingerprint import PACKAGE, fingerprint
 
 # The interpreter is named through the environment, so that moving it reruns nothing.
+# The arguments go through the shell's own printf, as a program's may not pass about 100 kB.
 COMMAND = (
-    '"$SHUTTLE_PYTHON" -P "$SHUTTLE_LAUNCHER" {params.job:q}'
-    " --input {input:q} --output {output:q} --log {log:q}"
+    r"printf '%s\0' {params.job:q} --input {input:q} --output {output:q} --log {log:q}"
+    ' | "$SHUTTLE_PYTHON" -P "$SHUTTLE_LAUNCHER"'
 )
-_STAMP_WINDOW = 2**16  # a stamp lies this near one end of any file that a stage writes
 
 
 def export_interpreter(in_conda: bool) -> None:
@@ -41,14 +41,27 @@ def stage_module(stage: str) -> str:
     return f"stages.{stage}"
 
 
+def figure_module(name: str) -> str:
+    """A figure's module lies among the general ones, or among the paper's."""
+    general = (PACKAGE / "figures" / f"{name}.py").is_file()
+    return f"figures.{name}" if general else f"paper.figures.{name}"
+
+
 def entries(stage: str, modules: Iterable[str] = ()) -> list[str]:
     """The modules that a job starts from. `modules` are those that its stage loads by name."""
     return [f"{PACKAGE.name}.{name}" for name in ("stages.__main__", stage_module(stage), *modules)]
 
 
-def sweep_modules(name: str) -> tuple[str, ...]:
-    """Only the sweep named atlas is judged, so only it depends on the analysis."""
-    return ("analysis.survey",) if name == "atlas" else ()
+def sweep_modules(judged: bool) -> tuple[str, ...]:
+    """Only the atlas is judged, so only it depends on the paper's claims."""
+    return ("paper.survey",) if judged else ()
+
+
+@cache
+def file_digest(path: str) -> str:
+    """A file's date can go back, as when an older copy is put in its place."""
+    with Path(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:24]
 
 
 def describe(stage: str, parameters: dict[str, Any], modules: tuple[str, ...] = ()) -> str:
@@ -63,9 +76,13 @@ def made_by(job: str, path: Path) -> bool:
     """Whether the file carries the stamp of this job."""
     stamp = json.loads(job)["stamp"].encode()
     with path.open("rb") as file:
-        head = file.read(_STAMP_WINDOW)
-        file.seek(max(0, path.stat().st_size - _STAMP_WINDOW))
-        return stamp in head or stamp in file.read()
+        if path.suffix == ".parquet" and (size := file.seek(0, os.SEEK_END)) > 12:
+            # A table can be huge, and its last bytes give the length of the footer with the stamp.
+            file.seek(size - 8)
+            file.seek(max(0, size - 8 - int.from_bytes(file.read(4), "little")))
+        else:
+            file.seek(0)
+        return stamp in file.read()
 
 
 def gamma_label(gamma: float) -> str:

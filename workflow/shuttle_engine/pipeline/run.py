@@ -1,14 +1,16 @@
 """One copy of the workflow, the main run or a scenario: what its rule files ask of the config."""
 
 import sys
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
-from shuttle_engine.errors import ShuttleError
-from shuttle_engine.pipeline import jobs, submission
-from shuttle_engine.pipeline.config import Config, build_config
+from shuttle_engine.config.settings import Config, build_config
+from shuttle_engine.errors import ShuttleError, ShuttleWarning
+from shuttle_engine.pipeline import jobs, presence, submission
+from shuttle_engine.pipeline.fingerprint import PACKAGE
 from shuttle_engine.pipeline.gathering import gather, our_keys
 from shuttle_engine.pipeline.internals import Host
 from shuttle_engine.pipeline.summary import summary
@@ -26,17 +28,38 @@ def refusing(prefix: str = "") -> Iterator[None]:
         sys.exit(f"Error: {prefix}{error}")
 
 
+class ForeignPackage(SystemExit):
+    """The rules have a package of their own beside them, but another one is already loaded."""
+
+    def __init__(self, package: Path) -> None:
+        super().__init__(
+            f"Error: these rules belong to {package}, but {PACKAGE} is already loaded. "
+            f"Set PYTHONPATH={package.parent}."
+        )
+        self.package = package
+
+
 class Run:
+    # For the commands, which run Snakemake in their own process.
+    copies: ClassVar[list["Run"]] = []
+    folder: ClassVar[Path | None] = None  # where Snakemake works, once it has begun to plan
+    resuming: ClassVar[bool] = False
+
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
         self.host, self._config = Host(workflow), config
+        if self.host.package.is_dir() and self.host.package != PACKAGE.resolve():
+            raise ForeignPackage(self.host.package)
+        Run.copies.append(self)
         self._read = repr(our_keys(config))
         self._current: dict[Path, bool] = {}
         self.main: Run
         self.name: str | None
         self.main, self.name = config.get(_SCENARIO, (self, None))
         self._submitted_code: dict[str, str] = {}
-        with refusing():
+        with refusing(), warnings.catch_warnings(record=True) as heard:
+            warnings.simplefilter("always", ShuttleWarning)
             self.settings = self.main.settings.readings[self.name] if self.name else self._load()
+        self.cautions = [str(each.message) for each in heard if each.category is ShuttleWarning]
         jobs.export_interpreter(self.host.uses_conda)
 
     def _load(self) -> Config:
@@ -96,12 +119,28 @@ class Run:
                 parameters["gamma"] = float(gamma)
             named = modules(wildcards) if modules else ()
             with refusing():
+                self.main._begin_planning()
                 self.main._require_as_planned(jobs.entries(stage, named))
             description = jobs.describe(stage, parameters, named)
             self.host.rerun_if_unrecorded(rule, wildcards, lambda p: jobs.made_by(description, p))
             return description
 
         return describe
+
+    def _begin_planning(self) -> None:
+        """By the first job's description, Snakemake has settled its folder and its executor."""
+        if Run.folder:
+            return
+        Run.folder = Path.cwd()
+        if self.host.on_cluster_node or not self.host.runs_jobs:
+            return
+        presence.announce()
+        if Run.resuming:
+            if presence.another_is_running(Run.folder):
+                raise ShuttleError("a run is still going in this folder. Let it end, or stop it.")
+            self.host.unlock()
+        if self.host.submits_jobs:
+            self.host.pass_on([*map(submission.kept_copy, self.host.command_line_files)])
 
     def _require_as_planned(self, modules: list[str]) -> None:
         if self._submitted_code:
@@ -114,8 +153,11 @@ class Run:
                     "would not see the change. Move the configfile: line or the change above that."
                 )
 
-    def summary(self) -> str:
-        return summary(*self.host.outputs())
+    def summary(self, folder: Path = Path()) -> str:
+        """`folder` leads to where Snakemake works."""
+        needed, made = ([folder / path for path in each] for each in self.host.outputs())
+        logs = [folder / log for *_, own in self.host.every_job() for log in own]
+        return summary(needed, made, logs, [text for run in Run.copies for text in run.cautions])
 
     def is_current(self, path: Path) -> bool:
         """Whether a file is there, and it and all beneath it are what this config would make."""

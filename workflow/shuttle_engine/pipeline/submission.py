@@ -22,15 +22,26 @@ def _names() -> dict[str, str]:
     return {copy: name for copy, _, name in pairs}
 
 
+def _kept(name: str, content: bytes) -> Path:
+    path = FOLDER / name
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial = path.with_suffix(f".{os.getpid()}.partial")
+        partial.write_bytes(content)
+        partial.replace(path)
+    return path
+
+
+def kept_copy(path: Path) -> Path:
+    """Of a config file, which Snakemake opens again on the node, whatever has become of it."""
+    content = path.read_bytes()
+    return _kept(f"{hashlib.sha256(content).hexdigest()[:16]}/{path.name}", content).absolute()
+
+
 def submit(copy: str, record: dict[str, Any]) -> None:
     """Store the settings and the state of the code, and tell the jobs where."""
     text = json.dumps({"config": record, "code": inventory()}, sort_keys=False)
-    path = FOLDER / f"{_digest(text)}.json"
-    if not path.exists():
-        FOLDER.mkdir(parents=True, exist_ok=True)
-        partial = path.with_suffix(f".{os.getpid()}.partial")
-        partial.write_text(text, encoding="utf-8")
-        partial.replace(path)
+    path = _kept(f"{_digest(text)}.json", text.encode())
     names = _names() | {_digest(copy): path.stem}
     os.environ[VARIABLE] = ".".join(f"{key}-{name}" for key, name in names.items())
 

@@ -1,119 +1,30 @@
-"""A title and a caption for each figure. They say what is drawn; the claims say what it shows."""
+"""A title and a caption for each general figure. The paper's own are in paper/captions.py."""
 
 CAPTIONS = {
-    "fig1_schematic": (
-        "Figure 1. The engine",
-        "(a) One cycle. The controller's state n decides which bath the engine ρ touches, and each "
-        "switch disturbs the engine too. (b) The device: an island in its well "
-        "(dashed) with its four lowest wavefunctions, between two leads that share a chemical "
-        "potential and differ in temperature. Their distance is not to scale.",
-    ),
-    "fig2_time_evolution": (
-        "Figure 2. The transient",
-        "(a) Position, (b) charge and (c) phonons after a start near the source, from the master "
-        "equation and from trajectories; the dashed one has the median of the mean phonon number. "
-        "(d) dE/dt from the generator, the net flux from the two "
-        "baths, and the control flux shaded on top of it; the inset enlarges the last cycles. "
-        "(e) The same with the fluxes as the paper prints them. Where the balance holds, the "
-        "shading ends on the solid line.",
-    ),
-    "fig3_phase_diagram": (
-        "Figure 3. Phase space",
-        "The mean over all records through the transient, the steady state that it heads for, and "
-        "the last cycles of the long trajectory whose orbit there has the median area. The shading "
-        "shows where all of them spend half and nine tenths of the settled time.",
-    ),
-    "fig4_limit_cycles": (
-        "Figure 4. Orbits",
-        "At each γ, the last cycles of the trajectory whose orbit there has the median area, and "
-        "where the whole ensemble spends half and nine tenths of the settled time. An inset "
-        "enlarges a very small orbit. The squares are where the oscillator would settle if its "
-        "charge were held at 0 or at 1.",
-    ),
-    "fig5_power_spectrum": (
-        "Figure 5. The position spectrum",
-        "Welch's estimate for the conditional ⟨x⟩, averaged over trajectories, with one standard "
-        "error shaded. The area under each curve is the variance.",
-    ),
-    "fig6_work": (
-        "Figure 6. Semiclassical work",
-        "∫⟨F⟩ d⟨x⟩ after settling, as the ensemble's mean (thick) with one standard deviation "
-        "shaded, and on the trajectory that does the median work (thin). Inset: up to ten final "
-        "cycles of Figure 4's trajectory at the largest γ; the area of a loop is its work.",
-    ),
-    "fig7_power": (
-        "Figure 7. Power",
-        "Settled means with standard errors, most of them smaller than the marks. The quantum "
-        "power depends on the cutoff named in the legend; the viscous power is the same quantity "
-        "with F = κp, and has a limit. Inset: the ensemble means of all four, cycle by cycle, with "
-        "a standard error shaded on two. The quantum power and the cold flux move together.",
-    ),
-    "figB_operators": (
-        "Figure B. The operators",
-        "(a) x and (b) p between the lowest levels; p is purely imaginary. (c) The diagonal of x: "
-        "with a wall, a higher level sits further out, and without one it is zero. (d) The "
-        "three central diagonals of p.",
-    ),
-    "figC1_steady_state": (
-        "Figure C1. The oscillator with a fixed charge",
-        "(a) Steady phonons against the closed form. (b) The steady position, with and without "
-        "the charge that couples it to the noise.",
-    ),
-    "figC2_relaxation": (
-        "Figure C2. Relaxation",
-        "Each charged steady state is displaced by an amplitude of 0.5 in the ladder operator, and "
-        "then left to the master equation.",
-    ),
-    "figE1_momentum_histograms": (
-        "Figure E1. Momentum histograms",
-        "The conditional ⟨p⟩ of the first trajectories, with the Gaussian of the same mean and "
-        "variance, and the difference beneath. Panels in a row share their scales.",
-    ),
-    "figE2_phase_histograms": (
-        "Figure E2. Phase-space histograms",
-        "Where the conditional ⟨x⟩ and ⟨p⟩ spend the settled time. Taller bars are darker, and "
-        "panels in a row share their scales. The claim crater tests the centres against a null.",
-    ),
-    "figE3_log_spectra": (
-        "Figure E3. Spectra on a log scale",
-        "(a) Position, (b) velocity, and (c) the phase of their cross spectrum, positive where "
-        "the velocity leads. A hard wall produces harmonics of the main line.",
-    ),
-    "convergence": (
-        "Convergence",
-        "(a) The powers and (b) the worst other steady quantity against the cutoff; the dotted "
-        "line is this run's. (c) The bias that the time step leaves in trajectory means. (d) What "
-        "the energy balance misses. (e) The weight in the highest levels. (f) Ensemble means "
-        "against the steady state. Errors below 10⁻¹² are drawn there.",
-    ),
-    "atlas": (
-        "The atlas",
-        "The claims at each point of a sample of the parameters that the paper leaves out. The "
-        "maps are projections, so neighbouring marks differ in the other parameters; the last row "
-        "places each point by its current and by the control's share of the input. The bars "
-        "count the verdicts; a claim that needs several γ is undecided at a single one.",
-    ),
     "motor": (
         "The voltage-driven shuttle",
         "A harmonic well and a field, with no Johnson noise. (a) Current and (b) Fano factor "
-        "against damping; each point's cutoff error is below 1%. (c) The current's noise while it "
+        "against damping; each point's cutoff error is below 1%. Crosses are the Fano factor that "
+        "slow switching between two states would give. (c) The current's noise while it "
         "shuttles. (d) to (f) The oscillator's Wigner function in the three regimes.",
     ),
     "battery": (
         "The battery",
         "A ratchet stores work, at a warm cold bath. (a) Power against the size of a rung. (b) "
-        "Efficiency against power. The noise is at infinite temperature, so Carnot's bound is 1. "
+        "Efficiency against power. Without kappa_hot the noise is infinitely hot. "
         "(c) The stored energy, with the spread that holds after a few damping times. (d) The "
-        "uncertainty products, which a classical process keeps at 2 or more.",
+        "uncertainty products, which a classical process keeps at 2 or more. (e) The same noise "
+        "from a hot bath of n_H phonons, which also damps the island; stars mark maximum power.",
     ),
     "ergotropy": (
         "Ergotropy",
-        "The work that a unitary could extract, with and without the record of the current.",
+        "The work that a unitary could extract from the steady state, and from the state given "
+        "the record of the current. The second is the daemonic ergotropy.",
     ),
     "counting_statistics": (
         "Counting statistics",
         "(a) The drain current's noise spectrum. (b) The Fano factor, solved for and counted from "
-        "the jumps. (c) The waits between electrons that enter the drain.",
+        "the jumps. (c) The waits between electrons that enter the drain, counted and exact.",
     ),
     "wigner": (
         "Wigner functions",
@@ -129,28 +40,16 @@ SWEEP = (
     "Quantities of the steady state, or means over trajectories, against the parameters that this "
     "sweep varies. A cross marks a point that has not converged or not settled."
 )
-
-# The section of the paper that each figure is in, and the claims that it bears on.
-_DYNAMICS, _WORK = "Dynamical simulations", "Work and Power"
-_NOISE, _RESONANCE = "Appendix C, on rectified noise", "Appendix E, on stochastic resonance"
-CONTEXT = {
-    "fig1_schematic": ("Introduction", ""),
-    "fig2_time_evolution": (
-        _DYNAMICS,
-        "shuttling shuttling_timing first_law first_law_as_printed control_takes_either_sign "
-        "tunnelling_energy_takes_either_sign",
-    ),
-    "fig3_phase_diagram": (_DYNAMICS, "orbits_grow"),
-    "fig4_limit_cycles": (_DYNAMICS, "orbits_grow rectification"),
-    "fig5_power_spectrum": (_DYNAMICS, "spectral_peak"),
-    "fig6_work": (_WORK, "work_linear"),
-    "fig7_power": (_WORK, "power_ratio quantum_power_matches_cold_flux quantum_power_converges"),
-    "figB_operators": ("Appendix B, on the half-harmonic potential", "rectification"),
-    "figC1_steady_state": (_NOISE, "fixed_charge_phonons rectification"),
-    "figC2_relaxation": (_NOISE, "fixed_points_attract"),
-    "figE1_momentum_histograms": (_RESONANCE, "momentum_fit momentum_gaussian"),
-    "figE2_phase_histograms": (_RESONANCE, "crater"),
-    "figE3_log_spectra": (_RESONANCE, "spectral_peak velocity_phase"),
-    "convergence": ("", "quantum_power_converges"),
-    "atlas": ("", "power_ratio crater shuttling"),
+COMPARISON = "The same sweep for each reading of the parameters, on shared axes."
+RECORD = (
+    "(a) The position and (b) the probability that the island is charged, given the clicks so far, "
+    "at the start of the record. (c) The phonons through all of it. (d) The test of the fit: with "
+    "the right model, the waits rescaled by the conditional rate are exponential, and the line "
+    "stays inside the band."
+)
+# For the figures that a config names: the start of a name, that of its title, and the caption.
+FAMILIES = {
+    "sweep": ("Sweep", SWEEP),
+    "compare": ("Comparison", COMPARISON),
+    "record": ("Record", RECORD),
 }

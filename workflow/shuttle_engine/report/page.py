@@ -1,139 +1,133 @@
-"""The page of results. Its pictures are inside it, and it has no script and makes no request."""
+"""A page of results, whoever's they are. It is one file, with no script and no request."""
 
 import json
-import math
 import shlex
 from base64 import b64encode
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from jinja2 import Environment, StrictUndefined
+import pandas as pd
+from jinja2 import DictLoader, Environment, StrictUndefined
 
-from shuttle_engine.analysis.claims.verdicts import SOLVER_ERROR
-from shuttle_engine.analysis.convergence import verdict_text, worst_rows
-from shuttle_engine.analysis.scope import KINDS
-from shuttle_engine.report.captions import CAPTIONS, CONTEXT, SWEEP
-from shuttle_engine.report.digits import rounded
-from shuttle_engine.report.readings import Atlas, Reading, all_at_once, findings
-
-CHECKS = {
-    "levels": "Cutoff, relative to the extrapolated limit",
-    "time_step": "Time step, relative",
-    "rounding": "Rounding, relative",
-    "energy_balance": "Energy balance, relative",
-    "top_population": "Population of the top tenth of the levels",
-    "trajectory_mean": "Trajectories against the steady state, in standard errors",
-    "qutip_steady_state": "Steady state against QuTiP",
-    "qutip_evolution": "Evolution against QuTiP",
-}
+from shuttle_engine.analysis.sweeps.table import sweep_faults
+from shuttle_engine.report.captions import CAPTIONS, FAMILIES
+from shuttle_engine.report.digits import measurement, number
+from shuttle_engine.storage.files import flattened
 
 
-def _flatten(parameters: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    for key, value in parameters.items():
-        if isinstance(value, Mapping):
-            yield from ((f"{key}.{name}", text) for name, text in _flatten(value))
-        else:
-            yield key, json.dumps(value).replace('"', "")
+class Reading(NamedTuple):
+    """One set of parameters: the main run, or a scenario."""
+
+    name: str
+    folder: Path  # from where Snakemake runs
+    link: Path  # from the page
+    parameters: dict[str, Any]
+    tables: dict[str, pd.DataFrame]
+    pictures: dict[str, bytes]  # by file name
 
 
-def _number(value: float, digits: int = 3) -> str:
-    return f"{value:.{digits}g}" if math.isfinite(value) else "n/a"
+class Contents(NamedTuple):
+    provenance: Mapping[str, Any]
+    title: str | None
+    readings: Sequence[Reading]
+    extras: Sequence[str]  # the file names of the pictures that `all` does not draw
+    sources: Mapping[str, list[str]]  # the tables that each figure draws
+    config: str  # the path of the config that rebuilds any of it
 
 
-def _measurement(value: float, error: float) -> str:
-    return (
-        " ± ".join(rounded(value, error))
-        if error > SOLVER_ERROR and math.isfinite(value)
-        else _number(value)
-    )
+def _remarks(name: str, table: pd.DataFrame | None) -> dict[str, Any]:
+    """What a sweep or a record says of itself: any faults, and what else a reader must know."""
+    if table is None or not name.startswith(("sweep_", "record_")):
+        return {"faults": [], "facts": [], "fit": None, "held": {}}
+    if name.startswith("record_"):
+        row = table.iloc[0]
+        facts = [f"{row.clicks} clicks. The test of the fit gives p = {row.p_value:.2g}."]
+        return {"faults": [row.note] * bool(row.note), "facts": facts, "fit": table, "held": {}}
+    parameters, sound = table.attrs["parameters"], (table.converged & table.settled).sum()
+    facts = [f"{sound} of {len(table)} points have converged.", parameters.get("gamma_note", "")]
+    if "solver" in parameters:
+        counts = table.solver.value_counts().items()
+        facts.append(
+            f"The solver is {' and '.join(f'{each} at {n}' for each, n in counts)} points."
+        )
+    held = parameters.get("model") or parameters["device"]
+    return {"faults": sweep_faults(table), "facts": facts, "fit": None, "held": _listed(held)}
+
+
+def _listed(parameters: Mapping[str, Any]) -> dict[str, str]:
+    return {
+        key: json.dumps(value, ensure_ascii=False).replace('"', "")
+        for key, value in flattened(parameters)
+    }
 
 
 def _figure(
-    file: str, readings: Sequence[Reading], tables: Mapping[str, list[str]], record: str
+    file: str, contents: Contents, captions: Mapping[str, tuple[str, str]]
 ) -> dict[str, Any]:
     """One figure, with a panel for each different picture of it among the readings."""
     name, suffix = file.split(".")
     panels: dict[bytes, dict[str, Any]] = {}
-    for reading in (each for each in readings if file in each.pictures):
-        content, formats = reading.pictures[file], reading.parameters["figures"]["formats"]
-        suffixes = dict.fromkeys([*formats, "png"] if suffix == "png" else [suffix])
-        links = {each.upper(): f"figures/{name}.{each}" for each in suffixes}
-        links |= {f"table {each}": f"tables/{each}.parquet" for each in tables[name]}
+    for index, reading in enumerate(contents.readings):
+        if (content := reading.pictures.get(file)) is None:
+            continue
+        formats = (
+            [*reading.parameters["figures"]["formats"], "png"] if suffix == "png" else [suffix]
+        )
+        links = {each.upper(): f"figures/{name}.{each}" for each in formats}
+        drawn = contents.sources.get(name, [name] * (name in reading.tables))
+        links |= {f"table {each}": f"tables/{each}.parquet" for each in drawn}
         target = (reading.folder / "figures" / file).as_posix()
         source = f"data:image/{suffix};base64,{b64encode(content).decode()}"
-        panels.setdefault(content, {"source": source, "uses": []})["uses"].append(
+        panel = {"source": source, "uses": [], **_remarks(name, reading.tables.get(name))}
+        panels.setdefault(content, panel)["uses"].append(
             {
+                "index": index,
                 "reading": reading.name,
                 "links": {text: (reading.link / path).as_posix() for text, path in links.items()},
                 "command": shlex.join(
-                    ["snakemake", "--cores", "8", target, "--configfile", record]
+                    ["shuttle-engine", "run", target, "--configfile", contents.config]
                 ),
             }
         )
-    sweep = name.removeprefix("sweep_")
-    title, caption = CAPTIONS.get(name, (f"Sweep: {sweep}", SWEEP) if sweep != name else (name, ""))
-    section, claims = CONTEXT.get(name, ("", ""))
+    family, _, own = name.partition("_")
+    heading, caption = FAMILIES.get(family, ("", ""))
+    title, caption = captions.get(name, (f"{heading}: {own}" if heading else name, caption))
     return {
-        "name": name if suffix == "png" else "film",  # shuttling is a claim's name too
+        "name": name if suffix == "png" else "film",  # so that no claim or sweep has its name
+        "family": family,
         "title": title,
         "caption": caption,
-        "section": section,
-        "claims": claims.split(),
         "panels": list(panels.values()),
+        "switched": sum(len(panel["uses"]) for panel in panels.values()) == len(contents.readings),
         "moves": suffix == "gif",
+        "extra": file in contents.extras,
     }
 
 
-def render(
-    provenance: Mapping[str, Any],
-    readings: Sequence[Reading],
-    atlas: Atlas | None,
-    extras: Sequence[str],
-    tables: Mapping[str, list[str]],
-    record: str,
+def render_with(
+    template: str, contents: Contents, captions: Mapping[str, tuple[str, str]], **context: Any
 ) -> str:
-    """The page.
-
-    Args:
-        extras: the file names of the pictures that are not the paper's.
-        tables: for each figure, the tables that it draws.
-        record: the path of the config that rebuilds any of it.
-    """
+    """Fill a template that extends page.html."""
+    base = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+    parts = Path(__file__).with_name("parts.html").read_text(encoding="utf-8")
     environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=DictLoader({"page.html": base, "parts.html": parts}),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    environment.filters |= {"number": _number, "measurement": _measurement}
-    figures = {file: _figure(file, readings, tables, record) for file in readings[0].pictures}
-    found = findings(readings, atlas)
-    settings = [dict(_flatten(each.parameters)) for each in readings]
-    template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+    environment.filters |= {"number": number, "measurement": measurement}
+    files = dict.fromkeys(file for reading in contents.readings for file in reading.pictures)
+    settings = [_listed(each.parameters) for each in contents.readings]
+    keys = dict.fromkeys(key for each in settings for key in each)
+    environment.globals["readings"] = contents.readings
     return environment.from_string(template).render(
         style=Path(__file__).with_name("page.css").read_text(encoding="utf-8"),
-        provenance=provenance,
-        readings=readings,
-        paper=[figure for file, figure in figures.items() if file not in extras],
-        extras=[figure for file, figure in figures.items() if file in extras],
-        found=found,
-        kinds=KINDS,
-        claims={claim["name"]: claim for each in found.values() for claim in each},
-        atlas=atlas and atlas.scope.iloc[0].to_dict() | all_at_once(found, atlas),
-        parameters={
-            key: [each[key] for each in settings]
-            for key in settings[0]
-            if not key.startswith(("motor.", "battery."))
-        },
-        checks={
-            each.name: [
-                (CHECKS[row.check], row)
-                for row in worst_rows(each.convergence, "check").itertuples()
-            ]
-            for each in readings
-        },
-        verdicts={
-            each.name: [
-                line.removeprefix("- ") for line in verdict_text(each.convergence).splitlines()
-            ]
-            for each in readings
-        },
+        provenance=contents.provenance,
+        title=contents.title,
+        figures=[_figure(file, contents, {**CAPTIONS, **captions}) for file in files],
+        parameters={key: [each.get(key, "") for each in settings] for key in keys},
+        **context,
     )

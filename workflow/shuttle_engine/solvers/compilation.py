@@ -1,12 +1,14 @@
 """Numba's cache, made safe against edits, damage, jobs that start together, and read-only installs.
 
 Numba keys its cache by the entry point's own file alone. Here each version of an entry point gets a
-name that holds a digest of every source that a kernel is built from, and so files of its own.
+name that holds a digest of every source that a kernel is built from, and of the processor and
+the settings that it is built for. So it has files, a checksum and a lock of its own.
 """
 
 import hashlib
 import logging
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -17,6 +19,7 @@ from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.registry import cpu_target
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,16 +27,38 @@ logger = logging.getLogger("shuttle_engine")
 
 # Sums may be reordered, so that they vectorise. Infinities keep their meaning.
 _OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+_SETTINGS = (
+    *("OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "ENABLE_AVX", "USING_SVML", "BOUNDSCHECK"),
+    *("DEBUGINFO_DEFAULT", "EXTEND_VARIABLE_LIFETIMES", "DEBUG_NRT", "CPU_NAME", "CPU_FEATURES"),
+)
+_LOADING = threading.Lock()
 LONGEST_WAIT = 45.0  # seconds; a lock may have outlived its owner, and it only saves work
 
 
-def _source_digest() -> str:
-    here = Path(__file__)
-    sources = [here, here.with_name("splitting.py"), *sorted(here.parent.glob("kernels/*.py"))]
-    return hashlib.sha256(b"\0".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+def _digest(*parts: bytes) -> str:
+    return hashlib.sha256(b"\0".join(parts)).hexdigest()[:12]
 
 
-_SOURCES = _source_digest()
+def _read(*patterns: str) -> dict[Path, bytes]:
+    folder = Path(__file__).parent
+    return {path: path.read_bytes() for each in patterns for path in sorted(folder.glob(each))}
+
+
+# Read now, as the modules are: a file may be edited before its kernel is first called.
+_SHARED = _read("compilation.py", "splitting.py", "kernels/*.py")
+_OWN = _read("*/kernels/*.py")
+
+
+def _source_digest(function: Any) -> str:
+    folder = Path(function.__code__.co_filename).parent
+    return _digest(*_SHARED.values(), *(_OWN[path] for path in _OWN if path.parent == folder))
+
+
+def _machine_digest() -> str:
+    """All else that decides the machine code: the processor, the versions and Numba's settings."""
+    processor = cpu_target.target_context.codegen().magic_tuple()
+    settings = {name: getattr(numba.config, name, None) for name in _SETTINGS}
+    return _digest(repr((processor, numba.__version__, sys.version_info[:2], settings)).encode())
 
 
 def compiled(function: Function) -> Function:
@@ -49,9 +74,11 @@ def kernel(function: Function) -> Function:
     def call(*arguments: Any) -> Any:
         dtype = arguments[0].dtype
         if dtype not in versions:
-            start = time.perf_counter()
-            versions[dtype] = _load(function, arguments)
-            logger.info("kernel loaded in %.3f s", time.perf_counter() - start)
+            with _LOADING:
+                if dtype not in versions:
+                    start = time.perf_counter()
+                    versions[dtype] = _load(function, arguments)
+                    logger.info("kernel loaded in %.3f s", time.perf_counter() - start)
         with _interrupts_deferred():
             return versions[dtype](*arguments)
 
@@ -94,8 +121,8 @@ class _Files:
             return False
 
     def clear(self) -> None:
-        """Remove these files, and those of the same kernel from other sources."""
-        for path in self.folder.glob(f"*{self.name.removesuffix(_SOURCES)}*"):
+        """Remove these files, and those of the same kernel and machine from other sources."""
+        for path in self.folder.glob(f"*{self.name.rpartition('_')[0]}_*"):
             if path.suffix != ".lock":
                 path.unlink(missing_ok=True)
 
@@ -117,11 +144,13 @@ def _load(function: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
     if numba.config.DISABLE_JIT:
         return function
     signature = tuple(map(numba.typeof, arguments))
-    name = f"{function.__name__}_{arguments[0].dtype}_{_SOURCES}"
+    name = (
+        f"{function.__name__}_{arguments[0].dtype}_{_machine_digest()}_{_source_digest(function)}"
+    )
     named = FunctionType(function.__code__, function.__globals__, name)
     named.__qualname__ = name
     try:
-        dispatcher = numba.njit(cache=True, **_OPTIONS)(named)
+        dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(named)
         files = _Files(Path(dispatcher.stats.cache_path), name)
         with ExitStack() as stack:
             if not files.are_sound():
@@ -134,7 +163,7 @@ def _load(function: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
                 files.mark_sound()
     except (OSError, RuntimeError):  # no folder can be written, or the disk is full
         _announce(function)
-        dispatcher = numba.njit(**_OPTIONS)(function)
+        dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
         dispatcher.compile(signature)
     return dispatcher
 

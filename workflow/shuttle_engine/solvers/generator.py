@@ -11,16 +11,17 @@ import numpy as np
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.errors import whole
-from shuttle_engine.physics.jumps import tunnelling_rates
+from shuttle_engine.physics.jumps import tunnelling_jumps, tunnelling_rates
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.operators import Operators, operators_for
 from shuttle_engine.solvers.packing import pack, unpack
 
 
-def damping_rates(model: Model) -> tuple[Array, Array, Array]:
+def damping_rates(model: Model, charge: int) -> tuple[Array, Array, Array]:
     """The rates at which ρ_mn decays, is fed by ρ_m+1,n+1, and feeds ρ_m+1,n+1."""
     m = np.arange(model.levels)
     down, up = model.damping * (model.n_damping + 1), model.damping * model.n_damping
+    down += model.kappa_hot * charge
     loss = down * m + up * np.append(m[1:], 0)  # the cut a† cannot leave the top level
     ladder = np.sqrt(np.outer(m[1:], m[1:]))
     return (loss[:, None] + loss) / 2, down * ladder, up * ladder
@@ -50,11 +51,16 @@ def mix(matrices: Array, blocks: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Generator:
-    """dρ/dt for the blocks of `charges`: both of them, or one that is held fixed."""
+    """dρ/dt for the blocks of `charges`: both of them, or one that is held fixed.
+
+    Of each channel's jumps only the share `unseen` is kept, so that the trace of ρ decays to the
+    probability that none of the rest has happened.
+    """
 
     model: Model
     operators: Operators
     charges: tuple[int, ...]
+    unseen: tuple[float, ...] = (1.0, 1.0, 1.0, 1.0)
 
     @classmethod
     def of(cls, model: Model, operators: Operators | None, charge: int | None) -> "Generator":
@@ -66,6 +72,16 @@ class Generator:
     @property
     def shape(self) -> tuple[int, int, int]:
         return len(self.charges), self.model.levels, self.model.levels
+
+    @property
+    def damping(self) -> float:
+        """The scale of the damping: that of the most damped block."""
+        return self.model.friction(max(self.charges))
+
+    def jumped(self, channel: int, blocks: Array) -> Array:
+        """JρJ† for one of the CHANNELS."""
+        before, after, matrix = tunnelling_jumps(self.model, self.operators)[channel]
+        return np.eye(2)[after][:, None, None] * (matrix @ blocks[before] @ matrix.T)
 
     def select(self, blocks: Array) -> Array:
         """The blocks that this generator evolves, out of the two."""
@@ -87,14 +103,15 @@ class Generator:
             matrices[1, 1] += 1j * self.model.field * (positions[:, None] - positions)
         for channel, rate in enumerate(tunnelling_rates(self.model, positions)):
             before = channel % 2
-            matrices[1 - before, before] += np.sqrt(np.outer(rate, rate))
+            matrices[1 - before, before] += self.unseen[channel] * np.sqrt(np.outer(rate, rate))
             matrices[before, before] -= (rate[:, None] + rate) / 2
         return matrices[np.ix_(self.charges, self.charges)]
 
     @cached_property
     def part_a(self) -> tuple[Array, Array, Array]:
-        """The complex diagonal of A, and its two couplings as in `damping_rates`."""
-        decay, down, up = damping_rates(self.model)
+        """The complex diagonal of A, and its two couplings as in `damping_rates`, by block."""
+        each = zip(*(damping_rates(self.model, charge) for charge in self.charges), strict=True)
+        decay, down, up = map(np.array, each)
         return -1j * rotation_rates(self.model) - decay, down, up
 
     def in_position_basis(self, matrices: Array, blocks: Array, hermitian: bool = False) -> Array:

@@ -5,8 +5,9 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import lru_cache
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 logger = logging.getLogger("shuttle_engine")
 
@@ -40,10 +41,16 @@ def progress(label: str, total: int | None, unit: str) -> Iterator[Callable[[int
         yield advance
 
 
+@lru_cache(maxsize=1)
+def _pools(modules: int) -> ThreadpoolController:
+    """Finding the libraries takes milliseconds, and only an import can bring a new one."""
+    return ThreadpoolController()
+
+
 @contextmanager
 def solving(label: str) -> Iterator[None]:
     """Time a solve, on one BLAS thread: more are slower at these sizes, and may round otherwise."""
-    with threadpool_limits(1, user_api="blas"):
+    with _pools(len(sys.modules)).limit(limits=1, user_api="blas"):
         start = time.perf_counter()
         yield
         logger.info("%s: solved in %.3f s", label, time.perf_counter() - start)

@@ -17,16 +17,20 @@ MAX_STEPS_PER_CYCLE = 4096
 MAX_SAMPLES = 10**8
 
 
-def sample_times(model: Model, cycles: float, steps_per_cycle: int) -> Array:
-    """The times of all steps, from 0."""
+def step_count(cycles: float, steps_per_cycle: int, most: float = MAX_SAMPLES) -> int:
     steps_per_cycle = whole("steps_per_cycle", steps_per_cycle, 1, MAX_STEPS_PER_CYCLE)
-    steps = number("cycles", cycles, 0, MAX_SAMPLES / steps_per_cycle) * steps_per_cycle
+    steps = number("cycles", cycles, 0, most / steps_per_cycle) * steps_per_cycle
     if steps < 0.5 or abs(steps - round(steps)) > max(1e-6, min(1e-7 * steps, 1e-3)):
         raise ShuttleError(
             f"cycles is {cycles}, but it must be a positive multiple of 1/{steps_per_cycle}, "
             "the length of a step. Change it or steps_per_cycle."
         )
-    return np.arange(round(steps) + 1) * (model.cycle / steps_per_cycle)
+    return round(steps)
+
+
+def sample_times(model: Model, cycles: float, steps_per_cycle: int) -> Array:
+    """The times of all steps, from 0."""
+    return np.arange(step_count(cycles, steps_per_cycle) + 1) * (model.cycle / int(steps_per_cycle))
 
 
 def negligible(dtype: DTypeLike) -> float:
@@ -65,9 +69,9 @@ class FreeStep(NamedTuple):
     floor: Array  # one number, in the precision of the rest
 
 
-def _cold_damping(model: Model, dt: float, floor: float) -> dict[int, Array]:
+def _cold_damping(model: Model, charge: int, dt: float, floor: float) -> dict[int, Array]:
     """At n̄ = 0 each phonon is lost on its own, so the weights are binomial amplitudes."""
-    levels, kept = model.levels, -model.damping * dt
+    levels, kept = model.levels, -model.friction(charge) * dt
     log_factorial = np.array([lgamma(k + 1) for k in range(levels)])
     bands = {}
     for hop in range(levels if kept else 1):
@@ -82,12 +86,12 @@ def _cold_damping(model: Model, dt: float, floor: float) -> dict[int, Array]:
     return bands
 
 
-def _warm_damping(model: Model, dt: float, floor: float) -> dict[int, Array]:
+def _warm_damping(model: Model, charge: int, dt: float, floor: float) -> dict[int, Array]:
     """Exponentiate the tridiagonal generator of each diagonal of ρ."""
     from scipy.linalg import expm
 
     levels = model.levels
-    decay, down, up = damping_rates(model)
+    decay, down, up = damping_rates(model, charge)
     bands: dict[int, Array] = {}
     for gap in range(levels):
         rates = np.diag(np.diagonal(down, gap), 1) + np.diag(np.diagonal(up, gap), -1)
@@ -115,10 +119,12 @@ def _keeping_the_trace(bands: dict[int, Array], levels: int) -> dict[int, Array]
     return bands
 
 
-def free_step(model: Model, dt: float, dtype: DTypeLike = np.float64, floor: float = 0) -> FreeStep:
+def free_step(
+    model: Model, dt: float, dtype: DTypeLike = np.float64, floor: float = 0, charge: int = 0
+) -> FreeStep:
     """Rotation and damping for a time dt. Hops whose weights stay below `floor` are left out."""
     damping = _warm_damping if model.n_damping else _cold_damping
-    bands = _keeping_the_trace(damping(model, dt, floor or negligible(dtype)), model.levels)
+    bands = _keeping_the_trace(damping(model, charge, dt, floor or negligible(dtype)), model.levels)
     angles = -rotation_rates(model) * dt
     spare = -len(bands) % 4  # the kernel takes four at a time
     return FreeStep(
@@ -128,6 +134,23 @@ def free_step(model: Model, dt: float, dtype: DTypeLike = np.float64, floor: flo
         sines=as_table(np.sin(angles), dtype),
         floor=np.array([smallest(dtype)], dtype),
     )
+
+
+def free_steps(
+    model: Model, dt: float, dtype: DTypeLike = np.float64, floor: float = 0
+) -> tuple[FreeStep, FreeStep]:
+    """That step for each charge. They differ only by the hot bath's friction."""
+    empty = free_step(model, dt, dtype, floor)
+    return empty, free_step(model, dt, dtype, floor, 1) if model.kappa_hot else empty
+
+
+def adjoint(step: FreeStep) -> FreeStep:
+    """The same step for an observable, in the Heisenberg picture."""
+    weights = np.zeros_like(step.weights)
+    for hop, old, new in zip(step.hops, step.weights, weights, strict=True):
+        to, source = _overlap(hop, len(old))
+        new[source, source] = old[to, to]
+    return step._replace(hops=-step.hops, weights=weights, sines=-step.sines)
 
 
 def _overlap(hop: int, levels: int) -> tuple[slice, slice]:
@@ -146,6 +169,12 @@ def pull_back(step: FreeStep, observables: Iterable[Array]) -> Array:
     return pulled
 
 
+def measuring_rows(halves: Iterable[FreeStep], observables: Iterable[Array]) -> Array:
+    """`pull_back` for each block with its own step, shape (blocks, observables, levels²)."""
+    blocks = zip(halves, zip(*observables, strict=True), strict=True)
+    return np.array([pull_back(half, each).reshape(len(each), -1) for half, each in blocks])
+
+
 def push_forward(step: FreeStep, packed: Array) -> Array:
     """Apply `step` to a packed state, outside the compiled loop."""
     damped = np.zeros(packed.shape)
@@ -155,16 +184,22 @@ def push_forward(step: FreeStep, packed: Array) -> Array:
     return step.cosines * damped + step.sines * damped.swapaxes(-1, -2)
 
 
-def charge_step(part_b: Array, dt: float) -> Array:
-    """exp(B dt) for each element, shape (C, C, L, L), in a form that is stable at any rate."""
-    if len(part_b) == 1:
-        return np.exp(part_b * dt)
-    (a, b), (c, d) = part_b * dt
+def charge_modes(part_b: Array) -> tuple[Array, Array, Array]:
+    """For each element's [[a, b], [c, d]]: the slow eigenvalue, half the gap, and (a - d)/2."""
+    (a, b), (c, d) = part_b
     half_gap = (a - d) / 2
     root = np.sqrt(half_gap**2 + b * c)
     fast = (a + d) / 2 - root
     # The slow eigenvalue from the determinant: (a + d)/2 + root would cancel.
-    slow = np.divide(a * d - b * c, fast, out=np.zeros_like(fast), where=fast != 0)
+    return np.divide(a * d - b * c, fast, out=np.zeros_like(fast), where=fast != 0), root, half_gap
+
+
+def charge_step(part_b: Array, dt: float) -> Array:
+    """exp(B dt) for each element, shape (C, C, L, L), in a form that is stable at any rate."""
+    if len(part_b) == 1:
+        return np.exp(part_b * dt)
+    (_, b), (c, _) = exponent = part_b * dt
+    slow, root, half_gap = charge_modes(exponent)
     spread = np.divide(-np.expm1(-2 * root), 2 * root, out=np.ones_like(root), where=root != 0)
     decay = np.exp(slow - np.maximum(slow.real, 0))
     slope, rest = decay * spread, decay * np.exp(-2 * root)

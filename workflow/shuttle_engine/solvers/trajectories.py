@@ -1,19 +1,16 @@
 """Mixed-state trajectories, conditioned on the tunnelling events alone."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from shuttle_engine.errors import ShuttleError, whole
+from shuttle_engine.errors import whole
 from shuttle_engine.physics.model import Model, require_model
 from shuttle_engine.physics.operators import Operators
+from shuttle_engine.solvers.accuracy.evidence import conditional_doubts, report, require_sized
+from shuttle_engine.solvers.accuracy.transient import with_enough_levels
+from shuttle_engine.solvers.conditional.unravelling import Unravelling
 from shuttle_engine.solvers.progress import solving
-from shuttle_engine.solvers.results import Trajectories
-from shuttle_engine.solvers.unravelling import Unravelling
-
-MAX_RESULT_BYTES = 16e9
+from shuttle_engine.solvers.results import Trajectories, joined, require_room
 
 
 def trajectories(
@@ -30,10 +27,13 @@ def trajectories(
     steps_per_cycle: int = 32,
     precision: str = "auto",
     operators: Operators | None = None,
+    noise_seen: float = 0.0,
+    workers: int = 1,
 ) -> Trajectories:
     """Simulate `count` records of the tunnelling, and the state conditioned on each.
 
-    Johnson noise and damping are not monitored, so the state is mixed, with a definite charge.
+    The damping is not monitored, and by default nor is the Johnson noise. So
+    the state is mixed, with a definite charge.
 
     Args:
         model: the engine.
@@ -43,13 +43,19 @@ def trajectories(
         first: the index of the first trajectory. Trajectory k is the same in any call.
         amplitude: start uncharged in this coherent state of `a`; 0 is the ground state.
         initial: or start here: a ket or density matrix (Qobj or array), on the oscillator or on
-            charge ⊗ oscillator. An uncertain charge is measured first.
+            charge ⊗ oscillator, or the result of `steady_state`. An uncertain charge is measured
+            first.
         observables: more Hermitian operators by name.
         states_at: the times, in cycles, at which to keep the state, each rounded to the nearest
             step. By default, the end.
         steps_per_cycle: sets the time step and the sampling; the error falls as its square.
         precision: "single", "double", or "auto" for single wherever that is safe.
         operators: matrices to use in place of the closed forms.
+        noise_seen: the share of the Johnson noise's power that the observer also records.
+        workers: how many threads share the trajectories. It changes no result.
+
+    Warns:
+        CutoffWarning: if the states reach the top levels.
 
     Examples:
         >>> trajectories(Model(gamma=4, levels=16), count=8, cycles=10, seed=1).x.shape
@@ -57,6 +63,9 @@ def trajectories(
     """
     require_model(model)
     count, first = whole("count", count, 1, 10**7), whole("first", first, 0, 2**32)
+    workers = min(whole("workers", workers, 1, 1024), count)
+    require_sized(model, observables=observables)
+    model, initial = with_enough_levels(model, cycles, amplitude, initial, operators=operators)
     with solving("trajectories"):
         ensemble = Unravelling(
             model,
@@ -69,18 +78,13 @@ def trajectories(
             steps_per_cycle=steps_per_cycle,
             precision=precision,
             operators=operators,
+            noise_seen=noise_seen,
         )
-        size = count * (180 * len(ensemble.t) + 16 * len(ensemble.state_steps) * model.levels**2)
-        if size > MAX_RESULT_BYTES:
-            raise ShuttleError(
-                f"count is {count}, which would take {size / 1e9:.0f} GB. Simulate fewer at a "
-                "time, and pass first=... to continue the ensemble."
-            )
-        runs = list(ensemble.stream(range(first, first + count)))
-    return replace(
-        runs[0],
-        values={name: np.concatenate([run[name] for run in runs]) for name in runs[0].values},
-        indices=np.arange(first, first + count),
-        record={key: np.concatenate([run.record[key] for run in runs]) for key in runs[0].record},
-        states=np.concatenate([run.states for run in runs]),
-    )
+        require_room(
+            count, 190 * len(ensemble.t) + 16 * len(ensemble.state_steps) * model.levels**2
+        )
+        indices = range(first, first + count)
+        runs = ensemble.in_threads(indices, workers) if workers > 1 else [*ensemble.stream(indices)]
+    result = joined(runs)
+    report(model, conditional_doubts(result.top_population))
+    return result

@@ -8,16 +8,17 @@ import numpy as np
 
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import CHANNELS
-from shuttle_engine.physics.thermodynamics import absent_columns
+from shuttle_engine.physics.thermodynamics import DERIVED, absent_columns
+from shuttle_engine.solvers.conditional.unravelling import Unravelling
 from shuttle_engine.solvers.progress import logger, solving
 from shuttle_engine.solvers.results import Trajectories
-from shuttle_engine.solvers.unravelling import DERIVED, Unravelling
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.matrices import read_operators
 
 
 def unravelling(job: Job, model: Model, cycles: int, **options: Any) -> Unravelling:
     shared = {name: job.parameters[name] for name in ("seed", "steps_per_cycle", "precision")}
+    shared["noise_seen"] = job.parameters.get("noise_seen", 0.0)
     return Unravelling(model, cycles, **shared, operators=read_operators(job), **options)
 
 
@@ -25,7 +26,7 @@ def write_batch(job: Job, ensemble: Unravelling) -> Iterator[Trajectories]:
     """Write the series and the jumps, and pass each trajectory on."""
     first, count = job.parameters["first"], job.parameters["count"]
     storing, model = 0.0, ensemble.model
-    left_out = {*DERIVED, *absent_columns(model)}
+    left_out = {*DERIVED, "work", *absent_columns(model)}
     with solving("batch"), job.writer("series") as series, job.writer("jumps") as jumps:
         for run in ensemble.stream(range(first, first + count)):
             start = time.perf_counter()

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from shuttle_engine.stages.files import atomic
 from shuttle_engine.stages.job import Job
+from shuttle_engine.storage.files import atomic
 
 # Where each format keeps a description, and the date that would make equal figures differ.
 _FIELDS = {

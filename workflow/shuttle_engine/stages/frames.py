@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from shuttle_engine.arrays import Array
-from shuttle_engine.stages.files import read_columns, read_groups, read_provenance
 from shuttle_engine.stages.job import Job
+from shuttle_engine.storage.files import read_columns, read_groups, read_provenance
 
 
 def read_table(path: Path) -> pd.DataFrame:

@@ -6,14 +6,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from shuttle_engine import __version__
-from shuttle_engine.stages.files import (
+from shuttle_engine.errors import ShuttleError
+from shuttle_engine.stages.units import UNITS
+from shuttle_engine.storage.files import (
     FORMAT_VERSION,
+    is_ours,
     read_provenance,
     remove_partials,
+    require_alike,
     table_writer,
 )
-from shuttle_engine.stages.units import UNITS
+from shuttle_engine.version import __version__
+
+# These tables have models of their own, so another stage may set them beside any other.
+_OWN_MODEL = ("sweep_", "claim_", "record_", "motor", "battery", "device", "classical_limit")
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,40 @@ class Job:
             remove_partials(path)
         if self.parameters.get("model", {}).get("levels") == "auto":
             self._take_chosen_levels()
+        self._require_one_model()
+
+    def _is_of_this_run(self, path: Path) -> bool:
+        """A piece always is, wherever it is kept. A finished table may be another reading's."""
+        if path.parent.name != "tables":
+            return "results" in path.parts
+        home, output = path.parents[1], self.outputs[0]
+        own = output.is_relative_to(home) and output.relative_to(home).parts[0] != "scenarios"
+        return own and not path.name.startswith(_OWN_MODEL)
+
+    def _require_one_model(self) -> None:
+        """Snakemake can be told that a stale file is current, as by --touch."""
+        known, user, batches = self.parameters, "this job", dict[Any, list[Any]]()
+        remedy = "Delete that file, or use --forceall, and run again."
+        for path in self.inputs:
+            if path.suffix != ".parquet" or not self._is_of_this_run(path) or not is_ours(path):
+                continue
+            own = require_alike(known, path, user, remedy)
+            if own.get("model", {}).keys() > known.get("model", {}).keys():
+                known, user = own | known | {"model": own["model"]}, f"this job, with {path},"
+            section = "stationary" if "stationary" in own else "transient"
+            if "first" in own and "trajectories" in self.parameters.get(section, ()):
+                batches.setdefault((section, path.name, own.get("gamma")), []).append((own, path))
+        for (section, *_), found in batches.items():
+            ends = [own["first"] + own["count"] for own, _ in found]
+            wanted = [
+                *(own["first"] for own, _ in found[1:]),
+                self.parameters[section]["trajectories"],
+            ]
+            if len(found) > 1 and ends != wanted:
+                raise ShuttleError(
+                    f"The batches in {found[0][1].parents[1]} were made for another number of "
+                    "trajectories, or another batch_size. Delete them and run again."
+                )
 
     def _take_chosen_levels(self) -> None:
         """What `levels: auto` chose is handed on from table to table."""

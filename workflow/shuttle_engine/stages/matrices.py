@@ -8,8 +8,8 @@ from shuttle_engine.arrays import Array
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.operators import Operators
 from shuttle_engine.physics.wells import well_of
-from shuttle_engine.stages.files import read_columns, read_provenance
 from shuttle_engine.stages.job import Job
+from shuttle_engine.storage.files import as_matrices, read_columns, read_provenance
 
 
 def job_model(job: Job, gamma: float | None = None) -> Model:
@@ -39,12 +39,6 @@ def matrix_columns(matrix: Array, **labels: Any) -> dict[str, Any]:
     """One row an element."""
     flat = matrix.ravel()
     return labels | index_columns(len(matrix)) | {"real": flat.real, "imag": flat.imag}
-
-
-def as_matrices(columns: dict[str, Array]) -> Array:
-    """The reverse of `matrix_columns`, shape (matrices, levels, levels)."""
-    levels = columns["m"].max() + 1
-    return (columns["real"] + 1j * columns["imag"]).reshape(-1, levels, levels)
 
 
 def write_state(job: Job, stem: str, state: Array) -> None:

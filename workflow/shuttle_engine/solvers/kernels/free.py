@@ -1,4 +1,4 @@
-"""Part A of a step, rotation and damping, and the change to the basis of part B."""
+"""Part A of a step, rotation and damping, the change of basis, and part B with no record."""
 
 from typing import NamedTuple
 
@@ -79,3 +79,21 @@ def sandwich(left: Array, state: Array, right: Array, scratch: Array, result: Ar
     """result = left @ state @ right. It may be `state` itself."""
     multiply(left, state, scratch)
     multiply(scratch, right, result)
+
+
+@compiled
+def exchange_charge(moved: Array, propagator: Array, blocks: Array, scratch: Array) -> None:
+    """blocks = exp(B dt) moved: a 2×2 matrix on each element, or a factor at fixed charge.
+
+    `propagator` has a real part and, with a field, an imaginary one that acts on the transpose.
+    """
+    blocks[:] = 0
+    for part in range(len(propagator)):
+        for before in range(len(blocks)):
+            if part:
+                transpose(moved[before], scratch)
+            source = (scratch if part else moved[before]).ravel()
+            for after in range(len(blocks)):
+                target, factors = blocks[after].ravel(), propagator[part, after, before].ravel()
+                for e in range(len(target)):
+                    target[e] += factors[e] * source[e]

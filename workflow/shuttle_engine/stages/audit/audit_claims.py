@@ -1,11 +1,11 @@
 """The paper's claims, each with a verdict."""
 
-from shuttle_engine.analysis.claims.audit import audit, tally
+from shuttle_engine.paper.claims.audit import audit, tally
 from shuttle_engine.physics.model import Model
-from shuttle_engine.stages.files import write_text
 from shuttle_engine.stages.frames import read_frames
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.units import NUMBER, TEXT
+from shuttle_engine.storage.files import write_text
 
 
 def run(job: Job) -> None:

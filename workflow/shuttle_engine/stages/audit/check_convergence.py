@@ -1,10 +1,10 @@
 """Every numerical error of the run, judged."""
 
-from shuttle_engine.analysis.convergence import convergence_table, verdict_text
-from shuttle_engine.stages.files import write_text
+from shuttle_engine.paper.convergence import convergence_table, verdict_text
 from shuttle_engine.stages.frames import read_frames
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.units import NUMBER, TEXT
+from shuttle_engine.storage.files import write_text
 
 
 def run(job: Job) -> None:

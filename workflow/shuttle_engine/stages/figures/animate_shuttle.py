@@ -3,9 +3,9 @@
 from shuttle_engine.figures.shuttling import frames
 from shuttle_engine.figures.style import house_style
 from shuttle_engine.stages.drawing import description
-from shuttle_engine.stages.files import atomic
 from shuttle_engine.stages.frames import read_frame
 from shuttle_engine.stages.job import Job
+from shuttle_engine.storage.files import atomic
 
 FRAME_MILLISECONDS = 80
 

@@ -1,13 +1,15 @@
-"""Draw one sweep."""
+"""Draw one sweep, or the same sweep of several readings on shared axes."""
 
 from shuttle_engine.figures.style import house_style
-from shuttle_engine.figures.sweep import draw
+from shuttle_engine.figures.sweep import compare
 from shuttle_engine.stages.drawing import save
-from shuttle_engine.stages.frames import read_frames
+from shuttle_engine.stages.frames import read_table
 from shuttle_engine.stages.job import Job
 
 
 def run(job: Job) -> None:
-    (table,) = read_frames(job).values()
+    tables = dict(
+        zip(job.parameters.get("readings", [""]), map(read_table, job.inputs), strict=True)
+    )
     with house_style():
-        save(job, draw(table, job.parameters["quantities"]), [table])
+        save(job, compare(tables, job.parameters["quantities"]), [*tables.values()][:1])

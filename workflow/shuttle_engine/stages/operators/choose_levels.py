@@ -2,24 +2,31 @@
 
 from dataclasses import replace
 
-from shuttle_engine.physics.grid import LADDER, model_of
-from shuttle_engine.solvers.cutoff import passing_rungs
-from shuttle_engine.solvers.transient_cutoff import fitting_transient
+from shuttle_engine.physics.model import Model
+from shuttle_engine.solvers.accuracy.cutoff import LADDER, enough_levels
+from shuttle_engine.solvers.accuracy.transient import fitting_transient
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.units import TEXT
 
 
 def run(job: Job) -> None:
-    transient, model = job.parameters["transient"], model_of(job.parameters["model"])
+    transient, model = job.parameters["transient"], Model(**job.parameters["model"])
     levels, reason = LADDER[0], "the ladder's first rung"
     # The hottest first: it most often sets the cutoff, or shows at once that there is none.
     for gamma in reversed(job.parameters["gammas"]):
-        rung = next(passing_rungs(replace(model, gamma=gamma), lowest=levels))
+        rung = enough_levels(replace(model, gamma=gamma), levels)
         if rung.steady.model.levels > levels:
             levels, reason = rung.steady.model.levels, f"the steady state at gamma = {gamma:g}"
-    moving = replace(model, gamma=transient["gamma"], levels=levels)
-    sizes = transient["amplitude"], transient["cycles"], job.parameters["steps_per_cycle"]
-    if (needed := fitting_transient(moving, *sizes).model.levels) > levels:
+    moving = replace(model, gamma=transient["gamma"])
+    options = {
+        "amplitude": transient["amplitude"],
+        "steps_per_cycle": job.parameters["steps_per_cycle"],
+    }
+    if (
+        needed := fitting_transient(
+            moving, transient["cycles"], lowest=levels, **options
+        ).model.levels
+    ) > levels:
         levels, reason = needed, "the transient"
     job.parameters["model"]["levels"] = levels
     job.write("levels", {"levels": levels, "set_by": reason}, set_by=TEXT)

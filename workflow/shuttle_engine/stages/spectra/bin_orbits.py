@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from shuttle_engine.analysis.histograms import momentum_histograms, phase_histograms
-from shuttle_engine.analysis.shapes import MOMENTS, shape, surrogate_stream
+from shuttle_engine.paper.histograms import momentum_histograms, phase_histograms
+from shuttle_engine.paper.shapes import MOMENTS, shape, surrogate_stream
 from shuttle_engine.physics.wells import well_of
 from shuttle_engine.stages.frames import by_trajectory, settled_series, stack
 from shuttle_engine.stages.job import Job

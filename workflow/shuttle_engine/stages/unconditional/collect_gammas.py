@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from shuttle_engine.stages.files import read_columns, read_provenance
 from shuttle_engine.stages.job import Job
+from shuttle_engine.storage.files import read_columns, read_provenance
 
 
 def run(job: Job) -> None:

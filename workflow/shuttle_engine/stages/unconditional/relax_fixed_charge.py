@@ -1,7 +1,7 @@
 """The return of the charged oscillator to its steady state, after a small displacement."""
 
+from shuttle_engine.paper.relaxation import DISPLACEMENT, relax
 from shuttle_engine.physics.states import displaced
-from shuttle_engine.solvers.relaxation import DISPLACEMENT, relax
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.matrices import fixed_charge_model, read_operators, read_state
 

@@ -1,0 +1,1 @@
+"""A sweep: where its points lie, how one is solved, and their table."""

@@ -1,0 +1,67 @@
+"""Where a sweep's points lie, and all that each depends on, by which it is found in the cache."""
+
+import hashlib
+import json
+import math
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from typing import Any
+
+from shuttle_engine.config.points import grid, model_at
+
+_SHARED = (
+    *("seed", "steps_per_cycle", "precision", "trajectories", "cycles", "settle_cycles"),
+    *("noise_seen", "solver", "tolerance", "judged", "transient", "fixed_charge"),
+)
+
+
+def _within(span: dict[str, Any], fraction: float) -> float:
+    low, high = span["low"], span["high"]
+    if span["scale"] == "log":
+        return low * math.exp(fraction * math.log(high / low))
+    return low + fraction * (high - low)
+
+
+def sample(ranges: list[list[Any]], count: int, seed: int) -> list[dict[str, float]]:
+    """The first points of one scrambled Sobol sequence. `ranges` pairs names with spans."""
+    from scipy.stats import qmc
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The balance properties")  # at their best for 2^k points
+        fractions = qmc.Sobol(len(ranges), rng=seed).random(count).tolist()
+    return [
+        {name: _within(span, each) for (name, span), each in zip(ranges, row, strict=True)}
+        for row in fractions
+    ]
+
+
+def coordinates(sweep: dict[str, Any]) -> Iterable[dict[str, Any]]:
+    """Those of each point, from a sweep's parameters."""
+    if "samples" in sweep:
+        return sample(sweep["ranges"], sweep["samples"], sweep["seed"])
+    return grid(sweep["axes"])
+
+
+def sweep_points(
+    sweep: dict[str, Any], share: slice = slice(None)
+) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+    """Each point's coordinates, and its own parameters."""
+    shared = {key: sweep[key] for key in _SHARED if key in sweep}
+    if not {"trajectories", "solver"} & shared.keys():
+        shared.pop("seed", None)  # it placed the sample, and has no part in a point
+    for place in [*coordinates(sweep)][share]:
+        seen = {key: value for key, value in place.items() if key in _SHARED}
+        yield place, {"model": asdict(model_at(sweep, place)), **shared, **seen}
+
+
+def oscillator_of(point: dict[str, Any]) -> dict[str, Any]:
+    """The parameters of a judged point's fixed-charge solves, which many points share."""
+    keys = ("gamma", "well", "kappa", "n_bar", "field", "kappa_load", "lift", "kappa_hot")
+    model = {key: point["model"][key] for key in keys}
+    return {"model": model, "fixed_charge": point["fixed_charge"]}
+
+
+def point_stamp(parameters: dict[str, Any], code: str, versions: dict[str, str]) -> str:
+    identity = json.dumps([parameters, code, versions], sort_keys=True)
+    return hashlib.sha256(identity.encode()).hexdigest()[:24]

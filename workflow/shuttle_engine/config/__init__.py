@@ -1,0 +1,1 @@
+"""The config: reading, layers, sections and the schema. It imports no NumPy."""

@@ -1,0 +1,281 @@
+"""A sweep in the config."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from shuttle_engine.config.fields import (
+    KEY,
+    Section,
+    choice,
+    count,
+    is_auto,
+    real,
+    several,
+    switch,
+    word,
+)
+from shuttle_engine.config.points import corners, grid, model_at
+from shuttle_engine.config.sections import DeviceSection, ModelSection
+from shuttle_engine.errors import ShuttleError
+from shuttle_engine.physics.parameters import AUTO
+from shuttle_engine.physics.temperatures import TEMPERATURES
+from shuttle_engine.physics.wells import WELLS
+
+MAX_POINTS = 100_000
+MAX_JOBS = 32
+POINTS_PER_JOB = 5
+ATLAS = "atlas"  # the sweep at whose points the claims are judged
+
+STEADY_QUANTITIES = (
+    "x",
+    "charge",
+    "phonons",
+    "current",
+    "heat_hot",
+    "heat_cold",
+    "control",
+    "power_quantum",
+    "power_viscous",
+    "power_field",
+    "power_load",
+    "power_load_noise",
+    "efficiency",
+    "carnot",
+    "entropy_production",
+    "uncertainty_load",
+    "uncertainty_current",
+    "ergotropy",
+    "fano",
+    "third_cumulant",
+    "control_share",
+    "electrons_per_cycle",
+)
+TRAJECTORY_QUANTITIES = ("power_semiclassical", "power_ratio", "power_ratio_viscous")
+QUANTUM_ONLY = (
+    *("power_quantum", "power_load_noise", "entropy_production", "uncertainty_load"),
+    *("uncertainty_current", "ergotropy", "third_cumulant"),
+)
+QUANTITIES = (*STEADY_QUANTITIES, *TRAJECTORY_QUANTITIES)
+OPTIONS = {"samples", "trajectories", "cycles", "settle_cycles", "steps_per_cycle", "quantities"}
+OPTIONS |= {"solver", "tolerance"}
+
+
+class Span(Section):
+    """The range that a key is sampled over."""
+
+    low: float
+    high: float
+    scale: Literal["linear", "log"] = "linear"
+
+
+def _one_or_several(parse: Any) -> Any:
+    return lambda v: several(parse, MAX_POINTS)(v) if isinstance(v, list) else parse(v)
+
+
+def _numbers(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return _one_or_several(real())(value)
+    if not {"low", "high"} <= value.keys() <= {"low", "high", "scale"}:
+        raise ShuttleError(
+            f"{KEY} has the keys {', '.join(value)}, but a range takes low, high, and maybe scale."
+        )
+    low, high = real()(value["low"]), real()(value["high"])
+    scale = choice("linear", "log")(value.get("scale", "linear"))
+    if not low < high:
+        raise ShuttleError(f"{KEY} runs from {low:g} to {high:g}. Put low below high.")
+    if scale == "log" and low <= 0:
+        raise ShuttleError(f"{KEY}.low is {low:g}, but a log scale needs it above 0.")
+    return Span.model_validate({"low": low, "high": high, "scale": scale})
+
+
+def _levels(value: Any) -> Any:
+    return AUTO if is_auto(value) else _one_or_several(real())(value)
+
+
+Values = Annotated[list[float] | float | Span | None, BeforeValidator(_numbers)]
+
+
+class Sweep(Section):
+    """Of two axes, the one listed first here runs across the plot.
+
+    This order is also that of a sample's dimensions, so a new key goes at the end.
+    """
+
+    eta: Values = None
+    n_bar: Values = None
+    temperature_cold: Values = None
+    temperature_source: Values = None
+    temperature_drain: Values = None
+    level_height: Values = None
+    f_source: Values = None
+    f_drain: Values = None
+    gamma: Values = None
+    kappa: Values = None
+    x0: Values = None
+    rate: Values = None
+    rate_source: Values = None
+    rate_drain: Values = None
+    levels: Annotated[list[float] | float | Literal["auto"] | None, BeforeValidator(_levels)] = None
+    field: Values = None
+    lift: Values = None
+    kappa_load: Values = None
+    well: Annotated[list[str] | str | None, BeforeValidator(_one_or_several(choice(*WELLS)))] = None
+    kappa_hot: Values = None
+    level: Values = None
+    bias: Values = None
+    gap: Values = None
+    moving_level: Annotated[list[bool] | bool | None, BeforeValidator(_one_or_several(switch))] = (
+        None
+    )
+    noise_seen: Values = None
+    mass: Values = None
+    frequency: Values = None
+    quality: Values = None
+    tunnelling_length: Values = None
+    resistance: Values = None
+    coupling: Values = None
+    quality_load: Values = None
+
+    solver: Annotated[str | None, word("quantum", "classical", "semiclassical", "auto")] = None
+    tolerance: Annotated[float | None, BeforeValidator(real(1e-6, 1))] = None
+    samples: Annotated[int | None, count(1, MAX_POINTS)] = None
+    trajectories: Annotated[int, count(0, 10**4)] = 0
+    cycles: Annotated[int | None, count(1, 10**6)] = None
+    settle_cycles: Annotated[int | None, count(0, 10**6)] = None
+    steps_per_cycle: Annotated[int | None, count(1, 4096)] = None
+    quantities: Annotated[
+        list[str] | None,
+        BeforeValidator(several(choice(*QUANTITIES), len(QUANTITIES), sort=False)),
+    ] = None
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return self.model_dump(exclude=OPTIONS, exclude_none=True)
+
+    @property
+    def axes(self) -> dict[str, list[Any]]:
+        return {name: values for name, values in self.given.items() if isinstance(values, list)}
+
+    @property
+    def ranges(self) -> dict[str, dict[str, Any]]:
+        return {name: span for name, span in self.given.items() if isinstance(span, dict)}
+
+    @property
+    def size(self) -> int:
+        first, second, *_ = [*map(len, self.axes.values()), 1, 1]
+        return self.samples or first * second
+
+    @property
+    def jobs(self) -> int:
+        return min(MAX_JOBS, -(-self.size // POINTS_PER_JOB))
+
+    @property
+    def panels(self) -> list[str]:
+        usual = ["phonons", "heat_cold", "power_viscous", "electrons_per_cycle"]
+        return self.quantities or [
+            *usual,
+            *(TRAJECTORY_QUANTITIES[:2] if self.trajectories else ()),
+        ]
+
+    def _require_one_kind(self) -> None:
+        if not self.samples and self.ranges:
+            raise ShuttleError(f"{KEY} has ranges for {list(self.ranges)}. Add samples: 128.")
+        if self.samples and (self.axes or not self.ranges):
+            raise ShuttleError(
+                f"{KEY}.samples is {self.samples}, so the sweep takes ranges and no lists, as in "
+                "eta: {low: 0.1, high: 0.5}."
+            )
+        if not self.samples and not 1 <= len(self.axes) <= 2:
+            raise ShuttleError(
+                f"{KEY} has lists for {list(self.axes)}, but a sweep takes one or two, "
+                "as in eta: [0.1, 0.2]."
+            )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self._require_one_kind()
+        if self.size > MAX_POINTS:
+            raise ShuttleError(f"{KEY} has {self.size} points; use at most {MAX_POINTS}.")
+        if self.rate is not None and {"rate_source", "rate_drain"} & self.given.keys():
+            raise ShuttleError(f"{KEY}.rate sets both leads. Remove it, or the rate of one lead.")
+        for name in self.panels:
+            if name in TRAJECTORY_QUANTITIES and not self.trajectories:
+                raise ShuttleError(
+                    f"{KEY}.quantities has {name}, which needs trajectories. Add trajectories: 16."
+                )
+            if name in QUANTUM_ONLY and self.solver in ("classical", "semiclassical"):
+                raise ShuttleError(f"{KEY}.quantities has {name}, which needs solver: quantum.")
+        if self.noise_seen is not None and not self.trajectories:
+            raise ShuttleError(
+                f"{KEY}.noise_seen changes no steady state, only what trajectories show. Add "
+                "trajectories: 16."
+            )
+        return self
+
+    def parameters(self, kind: str, base: dict[str, Any], usual: dict[str, Any]) -> dict[str, Any]:
+        """All that the sweep depends on, over a `base` whose `kind` is "model" or "device".
+
+        `usual` has the seed, and the settings of trajectories that the sweep may leave open.
+        """
+        known = (DeviceSection if kind == "device" else ModelSection).model_fields
+        if wrong := [name for name in self.given if name not in (*known, "rate", "noise_seen")]:
+            raise ShuttleError(f"{wrong[0]} is no key of a {kind}, which this sweep starts from.")
+        found: dict[str, Any] = {kind: self._base(base)}
+        if self.samples:
+            ranges = list(map(list, self.ranges.items()))
+            found |= {"samples": self.samples, "ranges": ranges, "seed": usual["seed"]}
+        else:
+            found["axes"] = list(map(list, self.axes.items()))
+        solver = self.solver or (
+            "auto" if kind == "device" and not self.trajectories else "quantum"
+        )
+        if solver != "quantum":
+            if self.trajectories:
+                raise ShuttleError(f"solver is {solver}, but trajectories need solver: quantum.")
+            if self.levels not in (None, AUTO):
+                raise ShuttleError(
+                    f"levels is given, but only solver: quantum uses it, not {solver}."
+                )
+            found[kind]["levels"] = AUTO
+            found |= {"solver": solver, "tolerance": self.tolerance or 0.01, "seed": usual["seed"]}
+        elif self.tolerance:
+            raise ShuttleError("tolerance is for the classical solvers. Add solver: semiclassical.")
+        if self.trajectories:
+            own = {
+                key: value
+                for key, value in self.model_dump(exclude_none=True).items()
+                if key in usual
+            }
+            found |= {"trajectories": self.trajectories} | usual | own
+            if "noise_seen" in {*self.axes, *self.ranges} or not found["noise_seen"]:
+                del found["noise_seen"]
+            if found["settle_cycles"] >= found["cycles"]:
+                raise ShuttleError(
+                    f"settle_cycles is {found['settle_cycles']}, but it must be below cycles, "
+                    f"which is {found['cycles']}. Lower the first or raise the second."
+                )
+        return found
+
+    def _base(self, model: dict[str, Any]) -> dict[str, Any]:
+        """What all points share: the `model` section, less all that the sweep sets in any form."""
+        replaced, varied = set(self.given), {*self.axes, *self.ranges}
+        for forms in TEMPERATURES.items():
+            if replaced.intersection(forms):
+                replaced.update(forms)
+        if "rate" in replaced:
+            replaced.update(("rate_source", "rate_drain"))
+        fixed = {
+            name: value for name, value in self.given.items() if name not in {*varied, "noise_seen"}
+        }
+        base = {name: value for name, value in model.items() if name not in replaced} | fixed
+        leads = {"temperature_source", "temperature_drain"} & {*base, *varied}
+        if (idle := {"level_height", "gap"} & self.given.keys()) and not (leads or "mass" in model):
+            raise ShuttleError(f"{min(idle)} changes nothing without the temperature of a lead.")
+        return base
+
+
+def require_models(sweep: dict[str, Any]) -> None:
+    """Refuse a sweep that has a point, or a corner, with no valid model."""
+    for place in grid(sweep["axes"]) if "axes" in sweep else corners(sweep["ranges"]):
+        model_at(sweep, place | {key: sweep[key] for key in ("noise_seen",) if key in sweep})

@@ -1,0 +1,70 @@
+"""The unit of each quantity that the library gives."""
+
+import math
+from collections.abc import Iterable
+
+NUMBER = "1"
+TEXT = "text"
+TIME = "1/omega"
+RATE = "omega"
+LENGTH = "sqrt(hbar/(M omega))"
+MOMENTUM = "sqrt(hbar M omega)"
+ENERGY = "hbar omega"
+POWER = "hbar omega^2"
+
+_COLUMNS = {
+    NUMBER: "charge phonons top_population fano purity trajectory levels m n real imag "
+    "efficiency uncertainty_load uncertainty_current n_bar f_source f_drain carnot "
+    "charged_phonons noise_seen moving_level control_share electrons_per_cycle power_ratio "
+    "power_ratio_viscous ratio ratio_check ratio_shift size particles trajectories crater "
+    "crater_null craters converged settled truncation_error time_step_error sampled_phonons",
+    TEXT: "channel quantity well note solver unchecked run",
+    TIME: "t",
+    RATE: "current omega coupling_source coupling_drain third_cumulant "
+    "kappa kappa_load kappa_hot rate rate_source rate_drain slowest_rate",
+    LENGTH: "x x0 gap x_observed",
+    f"1/{LENGTH}": "eta",
+    MOMENTUM: "p p_observed",
+    ENERGY: "ergotropy kick_work ledger_hot ledger_cold ledger_measurement ledger_jumps "
+    "ledger_field ledger_load lift work level_height bias",
+    f"{ENERGY}/k_B": "temperature_cold temperature_source temperature_drain",
+    POWER: "heat_hot heat_cold control control_generator energy_rate heat_hot_printed "
+    "control_printed power_quantum power_viscous power_semiclassical power_field power_load "
+    "power_check sampled_power",
+    "hbar^2 omega^3": "power_load_noise",
+    "k_B omega": "entropy_production",
+    "M omega^2/hbar": "gamma",
+    "sqrt(hbar M omega^3)": "force field",
+    "sqrt(hbar omega/M)": "velocity",
+}
+UNITS = {column: unit for unit, columns in _COLUMNS.items() for column in columns.split()}
+
+
+def units_of(columns: Iterable[str]) -> dict[str, str]:
+    """NAME_error has the unit of NAME. Any other column is a user's observable."""
+    return {
+        name: UNITS.get(name) or UNITS.get(name.removesuffix("_error"), "that of the observable")
+        for name in columns
+    }
+
+
+_PREFIXES = dict(zip(range(-24, 13, 3), [*"yzafpnµm", "", *"kMGT"], strict=True))
+_PREFIXED = ("s", "m", "A", "J", "W", "N", "K", "V", "eV", "Hz", "Ω", "g", "W/K", "m/s")
+
+
+def with_prefix(size: float, unit: str) -> tuple[float, str]:
+    """For numbers up to this size in an SI unit: what to divide them by, and the prefixed unit."""
+    if unit == "kg":
+        scale, name = with_prefix(1e3 * size, "g")
+        return scale / 1e3, name
+    if unit not in _PREFIXED or not 0 < abs(size) < math.inf:
+        return 1.0, unit
+    power = min(max(3 * math.floor(math.log10(abs(size)) / 3 + 1e-9), -24), 12)
+    return 10.0**power, _PREFIXES[power] + unit
+
+
+def in_words(value: float, unit: str, error: float = math.nan) -> str:
+    """A value in SI, such as "4.16 aW" or "4.16 ± 0.04 aW"."""
+    scale, name = with_prefix(max(abs(value), error if error > 0 else 0), unit)
+    spread = f" ± {error / scale:.2g}" if error > 0 else ""
+    return f"{value / scale:.4g}{spread}{'' if name == NUMBER else f' {name}'}"

@@ -1,0 +1,41 @@
+"""The page of a user's own study."""
+
+import math
+from pathlib import Path
+
+import pandas as pd
+
+from shuttle_engine.physics.units import in_words
+from shuttle_engine.report.page import Contents, render_with
+
+OPERATING_POINT = {
+    "current": "Current",
+    "phonons": "Phonons",
+    "heat_hot": "Heat from the resistor",
+    "power_field": "Power from the field",
+    "control": "Power from the tunnelling's kicks",
+    "heat_cold": "Heat into the cold bath",
+    "power_load": "Power stored by the load",
+    "efficiency": "Efficiency",
+    "carnot": "Carnot's bound",
+    "fano": "Fano factor",
+}
+
+
+def operating_point(device: pd.DataFrame) -> dict[str, str]:
+    row, units = device.iloc[0], device.attrs["units"]
+    return {
+        label: in_words(row[name], units[name], row.get(f"{name}_error", math.nan))
+        for name, label in OPERATING_POINT.items()
+        if math.isfinite(row[name])
+    }
+
+
+def render(contents: Contents) -> str:
+    template = Path(__file__).with_name("study.html").read_text(encoding="utf-8")
+    devices = {
+        each.name: operating_point(each.tables["device"])
+        for each in contents.readings
+        if "device" in each.tables
+    }
+    return render_with(template, contents, {}, devices=devices)

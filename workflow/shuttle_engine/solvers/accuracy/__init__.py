@@ -1,0 +1,1 @@
+"""The one place that chooses and judges a cutoff or a time step, for every caller."""

@@ -1,0 +1,159 @@
+"""How many levels a steady state needs, and whether a given number is enough."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from shuttle_engine.arrays import Array
+from shuttle_engine.errors import ShuttleError
+from shuttle_engine.physics.model import Model
+from shuttle_engine.physics.operators import Operators
+from shuttle_engine.physics.parameters import MAX_LEVELS
+from shuttle_engine.solvers.accuracy.evidence import (
+    BEYOND_THE_LIMIT,
+    cutoff_advice,
+    levels_to_reach,
+    report,
+    steady_doubts,
+)
+from shuttle_engine.solvers.accuracy.tolerances import (
+    TOLERANCE,
+    cutoff_error,
+    extrapolate,
+    judged,
+    limit,
+)
+from shuttle_engine.solvers.generator import Generator
+from shuttle_engine.solvers.progress import solving
+from shuttle_engine.solvers.results import Result, SteadyState
+from shuttle_engine.solvers.steady.solve import solve_steady
+
+LADDER = (16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512)  # the cutoffs that `auto` tries
+MARGIN = 0.9  # of each tolerance, as a run's own check extrapolates from other cutoffs
+COSTLY = 128
+LEVELS_PER_PHONON = 6  # with fewer, a thermal state has far too much weight in the top tenth
+
+
+class TooManyLevels(ShuttleError):
+    """No cutoff within the limit is enough."""
+
+
+def cutoff_errors(result: Result[Any], check: Result[Any]) -> dict[str, float]:
+    """Of every quantity that has a limit, from the same solve at another cutoff."""
+    model, pair = result.model, [(each.model.levels, each.values) for each in (result, check)]
+    return {
+        name: cutoff_error(model, name, result.values, limit(model, name, pair))
+        for name in judged(result)
+    }
+
+
+class Rung(NamedTuple):
+    """A steady state, and one at another cutoff to judge it by."""
+
+    steady: SteadyState
+    check: SteadyState
+    charge: int | None = None
+
+    def truncation_error(self) -> float:
+        """The largest relative distance of a quantity from its extrapolated limit."""
+        return max(cutoff_errors(self.steady, self.check).values())
+
+    def faults(self, margin: float = 1) -> list[str]:
+        """Why the steady state has not converged, if it has not."""
+        found = steady_doubts(self.steady.model, self.steady.values, self.charge, margin)
+        errors = cutoff_errors(self.steady, self.check)
+        if errors[worst := max(errors, key=errors.__getitem__)] > margin * TOLERANCE:
+            found.append(f"{worst} is {errors[worst]:.1%} from its limit")
+        return found
+
+    def advice(self) -> str:
+        """The same as a sentence with its remedy, or nothing."""
+        return cutoff_advice(self.steady.model, found) if (found := self.faults()) else ""
+
+
+def other_cutoff(levels: int) -> int:
+    return round(1.5 * levels) if 1.5 * levels <= MAX_LEVELS else 2 * levels // 3
+
+
+def _thermal_phonons(steady: SteadyState) -> float:
+    """From the energy that the noise supplies, which too small a cutoff hardly changes.
+
+    What a field supplies is left out: it makes a narrow ring, which needs few levels beyond it.
+    """
+    model = steady.model
+    supplied = model.gamma * steady.charge / 2 + steady.control
+    if steady.power_field < 0:  # the leads cool it, by more than this cutoff may show
+        return 0.0
+    return (model.damping * model.n_damping + supplied / model.spacing) / model.friction(1)
+
+
+def passing_rungs(
+    model: Model, lowest: int = 0, most: int = MAX_LEVELS, **options: Any
+) -> Iterator[Rung]:
+    """Each cutoff of the ladder that is enough, from `lowest` up. The model's own is ignored.
+
+    `options` are those of `solve_steady`. Raises an error at the ladder's end.
+    """
+    charge = options.get("charge")
+    model.require_steady_state(charge)
+    solve = cache(lambda levels: solve_steady(replace(model, levels=levels), **options))
+    reach = levels_to_reach(model) if charge is None else 0
+    phonons = 0.0 if model.field else model.damping * model.n_damping / model.friction(1)
+    for index, levels in enumerate(each for each in LADDER if each <= most):
+        if levels < max(lowest, reach, LEVELS_PER_PHONON * phonons):
+            continue
+        steady = solve(levels)
+        phonons = _thermal_phonons(steady)
+        if steady_doubts(steady.model, steady.values, charge, MARGIN):
+            continue
+        # The rung below overestimates the error, but costs a tenth of the one above.
+        below = [each for each in LADDER[:index][-1:] if levels >= COSTLY and each >= reach]
+        for other in [*below, *LADDER[index + 1 :][:1]]:
+            if not (rung := Rung(steady, solve(other), charge)).faults(MARGIN):
+                yield rung
+                break
+    raise TooManyLevels(
+        f"levels is auto, but at gamma = {model.gamma:g} the oscillator needs more than the limit "
+        f"of {most} levels. Lower gamma, n_bar or the field, or raise kappa. {BEYOND_THE_LIMIT}"
+    )
+
+
+def enough_levels(model: Model, lowest: int = 0, most: int = MAX_LEVELS, **options: Any) -> Rung:
+    """The first of `passing_rungs`."""
+    return next(passing_rungs(model, lowest, most, **options))
+
+
+def checked(model: Model) -> Rung:
+    """The steady state at the model's own cutoff, or at the one that it leaves to us."""
+    if model.chooses_levels:
+        return enough_levels(model)
+    steady = solve_steady(model)
+    return Rung(steady, solve_steady(replace(model, levels=other_cutoff(model.levels))))
+
+
+def in_steady_state(
+    model: Model, compute: Callable[[Generator, Array], Array], operators: Operators | None = None
+) -> Array:
+    """What `compute` makes of the generator and its steady state, with the cutoff judged.
+
+    With `auto`, that result must itself converge, relative to its largest value.
+    """
+
+    def at(steady: SteadyState) -> Array:
+        with solving("two times"):
+            return compute(Generator.of(steady.model, operators, None), steady.state)
+
+    if not model.chooses_levels:
+        steady = solve_steady(model, fano=False, operators=operators)
+        report(model, steady_doubts(model, steady.values))
+        return at(steady)
+    rungs, once = passing_rungs(model, fano=False, operators=operators), cache(at)
+    while True:
+        steady, check, _ = next(rungs)
+        found, exponent = once(steady), model.shape.cutoff_exponent
+        target = extrapolate(steady.model.levels, found, check.model.levels, once(check), exponent)
+        if np.all(abs(found - target) <= MARGIN * TOLERANCE * abs(target).max(initial=0) + 1e-14):
+            return found

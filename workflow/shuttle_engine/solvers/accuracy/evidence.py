@@ -1,0 +1,89 @@
+"""What a single solve reveals about its own cutoff, at no further cost."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from shuttle_engine.arrays import Array
+from shuttle_engine.errors import CutoffWarning, ShuttleError, warn
+from shuttle_engine.physics.gain import classical_states
+from shuttle_engine.physics.parameters import AUTO, MAX_LEVELS, Parameters
+from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE, TOP_TOLERANCE, first_law_residual
+
+BEYOND_THE_LIMIT = (
+    "For more phonons than that holds, use classical_steady_state(model, quantum_noise=True), or "
+    "solver: semiclassical in a sweep."
+)
+
+
+def levels_to_reach(model: Parameters) -> int:
+    """The fewest levels that hold the farthest state, with room for its width."""
+    if not model.field and not model.gamma:
+        return 0
+    farthest = classical_states(replace(model, levels=AUTO)).farthest
+    return math.ceil(farthest + 2 * math.sqrt(farthest))
+
+
+def without(values: Mapping[str, Any], own: Iterable[str] | None) -> dict[str, Any]:
+    """A user's observable may stand in the place of one of ours, and is then no evidence."""
+    hidden = {*(own or ())} & {"power_field", "power_load"}
+    return {name: values[name] for name in (["top_population"] if hidden else values)}
+
+
+def _crowded(top: float, allowed: float) -> list[str]:
+    return [] if top <= allowed else [f"the top tenth of them holds {top:.2g} of the state"]
+
+
+def doubts(model: Parameters, values: Mapping[str, Any], margin: float = 1) -> list[str]:
+    """Signs of too few levels in the means of the master equation, each as a clause."""
+    found = _crowded(np.max(values["top_population"]), margin * TOP_TOLERANCE)
+    residual = first_law_residual(model, values) if "energy_rate" in values else 0
+    if not residual <= margin * TOLERANCE:
+        found.append(f"the energy balance misses by {residual:.1%}")
+    return found
+
+
+def steady_doubts(
+    model: Parameters, values: Mapping[str, Any], charge: int | None = None, margin: float = 1
+) -> list[str]:
+    """The same for a steady state, which has had the time to reach a distant orbit."""
+    found = doubts(model, values, margin)
+    if charge is None and (needed := levels_to_reach(model)) > model.levels:
+        found.append(f"the classical motion has a state that needs {needed} levels or more")
+    return found
+
+
+def conditional_doubts(top_population: Array) -> list[str]:
+    """For records, shape (records, times). Few of them swing far, and may do so for a moment."""
+    passing = TOP_TOLERANCE * max(1, 100 / len(top_population))
+    return _crowded(top_population.mean(), TOP_TOLERANCE) or _crowded(
+        top_population.mean(axis=0).max(), passing
+    )
+
+
+def cutoff_advice(model: Parameters, found: Iterable[str]) -> str:
+    remedy = 'Raise levels, or set it to "auto".'
+    if max(model.levels + 1, levels_to_reach(model)) > MAX_LEVELS:
+        remedy = f"The limit is {MAX_LEVELS} levels. {BEYOND_THE_LIMIT}"
+    return f"levels is {model.levels}, which seems too few: {'; '.join(found)}. {remedy}"
+
+
+def report(model: Parameters, found: list[str]) -> None:
+    if found:
+        warn(cutoff_advice(model, found), CutoffWarning)
+
+
+def require_sized(model: Parameters, **matrices: Any) -> None:
+    """Refuse a matrix of the user's, if the number of levels is still to be chosen."""
+    for name, given in matrices.items():
+        empty = (
+            given is None or isinstance(given, str) or (isinstance(given, Mapping) and not given)
+        )
+        if model.chooses_levels and not empty:
+            raise ShuttleError(
+                f"levels is auto, but {name} has a size of its own. Give levels as a number; "
+                "steady_state(model).model has one that is enough for the steady state."
+            )

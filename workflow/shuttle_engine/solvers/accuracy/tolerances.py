@@ -1,0 +1,103 @@
+"""How much numerical error is allowed, in which quantities, and how it is measured."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from shuttle_engine.physics.parameters import Parameters
+from shuttle_engine.physics.temperatures import affinity
+
+TOLERANCE = 0.01  # relative; about the statistical error of the default ensemble
+TIME_STEP_TOLERANCE = 5e-3  # half that of the cutoff: it is the cheaper error to remove
+TOP_TOLERANCE = 1e-3  # a thermal tail this heavy in the top tenth costs 1% of the phonons
+FALSE_ALARM = 1e-4  # for each comparison of two means that have statistical errors
+SMALLEST_SCALE = 1e-3  # a mean of trajectories that vanishes is compared with this instead
+NEAR_ZERO = 0.01  # of its natural size, below which a quantity's error is relative to that
+
+# These have no limit: with a wall they grow with the levels. All that is not listed is judged.
+UNCHECKED = ("power_quantum", "control_printed", "coupling_source", "coupling_drain")
+DIAGNOSTICS = ("top_population", "energy_rate", "control_generator")  # are checks themselves
+FLUXES = ("heat_hot", "heat_cold", "control", "power_field", "power_load")
+
+
+def judged(names: Iterable[str]) -> list[str]:
+    return [name for name in names if name not in (*UNCHECKED, *DIAGNOSTICS)]
+
+
+def extrapolate(levels: Any, value: Any, other_levels: Any, other_value: Any, exponent: Any) -> Any:
+    """The limit of a quantity whose error falls as levels^(-exponent), from two cutoffs."""
+    weight, other_weight = levels**exponent, other_levels**exponent
+    return (weight * value - other_weight * other_value) / (weight - other_weight)
+
+
+def relative(difference: Any, scale: Any) -> Any:
+    return abs(difference) / np.maximum(abs(scale), SMALLEST_SCALE)
+
+
+def largest_flux(model: Parameters, values: Any) -> float:
+    """In equilibrium nothing flows, and a share of what the bath gives and takes stands in."""
+    exchange = model.spacing * model.friction(1) * (1e-3 * model.n_damping + 1e-6)
+    exchange += 1e-3 * bool(model.kappa_hot) * model.gamma * np.max(values.get("charge", 0))
+    return float(max(exchange, 1e-300, *(np.max(np.abs(values.get(name, 0))) for name in FLUXES)))
+
+
+def first_law_residual(model: Parameters, fluxes: Any, *, printed: bool = False) -> float:
+    """The worst |dE/dt - (hot - cold + control + field - load)|, over the largest flux.
+
+    `fluxes` is a table, or the `values` of a result. Old tables have no field and no load.
+    """
+    suffix = "_printed" if printed else ""
+    booked = fluxes[f"heat_hot{suffix}"] - fluxes["heat_cold"] + fluxes[f"control{suffix}"]
+    booked = booked + fluxes.get("power_field", 0) - fluxes.get("power_load", 0)
+    return float(np.max(np.abs(fluxes["energy_rate"] - booked)) / largest_flux(model, fluxes))
+
+
+def _natural_sizes(model: Parameters, values: Any) -> dict[str, float]:
+    """Of the quantities that can pass through zero. Any other is judged against itself alone."""
+    flux, charge = largest_flux(model, values), float(np.max(values["charge"]))
+    phonons = max(float(np.max(values["phonons"])), 1e-7)
+    swing, current = math.sqrt(1 + model.spacing * phonons), np.max(np.abs(values["current"]))
+    # The solver's own rounding leaves a net current of this size undecided.
+    rounding = 1e-9 * min(model.rate_source, model.rate_drain) * min(charge, abs(1 - charge))
+    noise = abs(np.nan_to_num(values.get("fano", 0.0))) * current
+    heat = flux * min(affinity(model.n_bar), 50) / model.spacing
+    sizes = dict.fromkeys((*FLUXES, "heat_hot_printed", "power_viscous"), flux)
+    return sizes | {
+        "x": swing / 10,
+        "p": swing,
+        "force": model.kappa * swing,
+        "phonons": 1e-7,
+        "charged_phonons": 1e-7,
+        "ergotropy": model.spacing * phonons,
+        "current": rounding,
+        "third_cumulant": 10 * max(noise, current, rounding),
+        "efficiency": 1.0,
+        "entropy_production": heat,
+    }
+
+
+def limit(model: Parameters, name: str, pair: Iterable[tuple[int, Mapping[str, Any]]]) -> Any:
+    """Where a quantity is heading, from its values at two cutoffs."""
+    (levels, values), (other, others) = pair
+    first, second = np.asarray(values[name], float), np.asarray(others[name], float)
+    with np.errstate(invalid="ignore"):
+        found = extrapolate(levels, first, other, second, model.shape.cutoff_exponent)
+    return np.where(first == second, first, found)
+
+
+def cutoff_error(model: Parameters, name: str, values: Mapping[str, Any], target: Any) -> float:
+    """How far a quantity, or a series of it, is from `target`: relative to the largest of that."""
+    value, sizes = np.asarray(values[name], float), _natural_sizes(model, values)
+    if np.array_equal(value, target, equal_nan=True):
+        return 0.0
+    # A ratio has no digits to judge where its denominator is all but zero.
+    below = {"fano": "current", "uncertainty_current": "current", "uncertainty_load": "power_load"}
+    if name in below and abs(values[below[name]]) < 1e-4 * sizes[below[name]]:
+        return 0.0
+    scale = max(np.max(np.abs(target)), NEAR_ZERO * sizes.get(name, 0.0), 1e-300)
+    with np.errstate(invalid="ignore", over="ignore"):
+        return float(
+            np.nan_to_num(np.max(np.abs(value - target)) / scale, nan=np.inf, posinf=np.inf)
+        )

@@ -1,0 +1,108 @@
+"""Running the chains until they meet a tolerance. See `classical_steady_state` for arguments."""
+
+import math
+
+import numpy as np
+
+from shuttle_engine.errors import flag, number, seed_of, whole
+from shuttle_engine.physics.gain import States, classical_states
+from shuttle_engine.physics.jumps import tunnelling_rates
+from shuttle_engine.physics.model import Model
+from shuttle_engine.solvers.classical.chains import CHAINS, Chains
+from shuttle_engine.solvers.classical.tables import motion_of, refusing_runaways
+from shuttle_engine.solvers.progress import progress, solving
+from shuttle_engine.solvers.results import ClassicalSteadyState
+from shuttle_engine.solvers.splitting import MAX_STEPS_PER_CYCLE
+
+FIRST_BLOCKS = 27
+RELAXATIONS = 4  # in a block, at first
+FEWEST_SWITCHES = 50
+
+
+def _relaxation_rate(model: Model, states: States) -> float:
+    """The slower of the energy's and the charge's, on the lowest orbit."""
+    wave = math.sqrt(2 * model.spacing * states.stable[0] if states.stable else 0) * np.cos(
+        np.arange(0.05, 3.1, 0.1)
+    )
+    with np.errstate(over="ignore", invalid="ignore"):
+        rates = tunnelling_rates(model, abs(wave) if model.shape.has_wall else wave)
+        total, filling = (
+            rates.sum(axis=0).mean(),
+            (rates[::2].sum(axis=0) / rates.sum(axis=0)).mean(),
+        )
+    friction = model.friction(np.nan_to_num(filling, nan=0.5))
+    return max(min(friction, np.nan_to_num(total, nan=1.0), 0.1), 1e-300)
+
+
+def _doubt(chains: Chains, bistable: bool, window: int | None, miss: float) -> tuple[str, float]:
+    """What is still wrong, and by what factor the run must grow to mend it."""
+    if bistable and chains.switches < FEWEST_SWITCHES:
+        return (
+            f"the motor is bistable, and has switched between its states {chains.switches} times, "
+            f"where {FEWEST_SWITCHES} are needed to weigh them",
+            FEWEST_SWITCHES / (chains.switches + 1),
+        )
+    if window is None:
+        return "the trajectories have not settled, as they still remember how they began", 2
+    if miss > 1:
+        return f"the error of the phonons is still {miss:.2g} times the tolerance", miss**2
+    return "", 0
+
+
+def time_averages(
+    model: Model,
+    quantum_noise: bool = False,
+    tolerance: float = 0.01,
+    seed: int = 0,
+    *,
+    steps_per_cycle: int = 32,
+    most_cycles: float = 3e7,
+) -> ClassicalSteadyState:
+    model.require_steady_state()
+    quantum_noise, seed = flag("quantum_noise", quantum_noise), seed_of(seed)
+    tolerance = number("tolerance", tolerance, 1e-6, 1)
+    steps_per_cycle = whole("steps_per_cycle", steps_per_cycle, 1, MAX_STEPS_PER_CYCLE)
+    budget = number("most_cycles", most_cycles, 1e3, 1e15) * steps_per_cycle
+    motion, states = (
+        motion_of(model, model.cycle / steps_per_cycle, quantum_noise),
+        classical_states(model),
+    )
+
+    energies = [model.spacing * each for each in states.stable] or [0.0]
+    bistable, thresholds = len(energies) > 1 and bool(states.barriers), (-1.0, math.inf)
+    if bistable:
+        barrier = model.spacing * states.barriers[0]
+        thresholds = (energies[0] + barrier) / 2, (barrier + energies[1]) / 2
+    else:
+        energies = [energies[0] / 2, 1.5 * energies[0]]
+    wanted = RELAXATIONS / (_relaxation_rate(model, states) * motion.dt)
+    block_steps = math.ceil(min(wanted, budget / (CHAINS * FIRST_BLOCKS)))
+    chains = Chains(model, motion, seed, energies, thresholds, block_steps)
+    fewest = 0.05 if quantum_noise else 1e-6  # phonons; fewer are judged as if there were this many
+
+    goal = float(CHAINS * FIRST_BLOCKS * block_steps)
+    with (
+        solving("classical steady state"),
+        refusing_runaways(model),
+        progress("classical steady state", None, "cycle") as advance,
+    ):
+        while True:
+            while (before := chains.steps) < goal:
+                chains.add_block()
+                advance((chains.steps - before) // steps_per_cycle)
+            window = chains.window(1e-3 * tolerance * fewest) if block_steps >= wanted / 2 else None
+            values = chains.estimates(window or 1)
+            miss = values["phonons_error"] / (tolerance * max(abs(values["phonons"]), fewest))
+            note, growth = _doubt(chains, bistable, window, miss)
+            room = budget / chains.work
+            hopeless = bistable and FEWEST_SWITCHES / (chains.switches + 3) > room
+            if not note or room < 1.1 or hopeless:
+                break
+            goal = chains.steps * min(max(1.15 * growth, 1.25), 4, room)
+    cycles = chains.steps / steps_per_cycle
+    if note:
+        note = f"After {cycles:.2g} cycles, {note}. Do not rely on this result."
+    values["carnot"] = model.carnot
+    return ClassicalSteadyState(
+        model, values, not note, note, cycles, chains.switches, seed, quantum_noise
+    )

@@ -1,0 +1,138 @@
+"""Independent trajectories whose sums are kept in blocks, and the errors that follow from them."""
+
+import math
+
+import numpy as np
+
+from shuttle_engine.arrays import Array
+from shuttle_engine.physics.model import Model
+from shuttle_engine.physics.thermodynamics import cold_flux, hot_flux, ratchet_rate
+from shuttle_engine.solvers.classical.kernels.averages import SUMS, accumulate
+from shuttle_engine.solvers.classical.kernels.motion import Motion
+from shuttle_engine.solvers.classical.tables import classical_stream
+
+CHAINS = 16
+MOST_BLOCKS = 288  # of a chain; then neighbours are merged, so that the memory stays constant
+DISCARDED = 9  # the first part in so many is left out, as the chains forget their start
+FEWEST_WINDOWS = 6
+MEMORY = 0.3  # a window has outlasted the memory if neighbours correlate by less than this
+STEPS_PER_CALL = 2**20
+
+
+class Chains:
+    """They begin at the given energies in turn, so that one that stays there shows as a spread."""
+
+    def __init__(
+        self,
+        model: Model,
+        motion: Motion,
+        seed: int,
+        energies: list[float],
+        thresholds: tuple[float, float],
+        block_steps: int,
+    ) -> None:
+        self.model, self.motion, self.thresholds = model, motion, thresholds
+        self.block_steps, self.sums = block_steps, np.zeros((CHAINS, 0, len(SUMS)))
+        self.streams = [classical_stream(seed, model, k, 2) for k in range(CHAINS)]
+        self.states = np.zeros((CHAINS, 5))
+        for k, (state, rng) in enumerate(zip(self.states, self.streams, strict=True)):
+            energy = energies[k % len(energies)]
+            state[[0, 3, 4]] = (
+                math.sqrt(2 * energy),
+                rng.standard_exponential(),
+                energy > thresholds[1],
+            )
+
+    @property
+    def steps(self) -> int:
+        """Of all the chains."""
+        return CHAINS * self.sums.shape[1] * self.block_steps
+
+    @property
+    def work(self) -> float:
+        """A jump costs about as much as a step."""
+        return self.steps + self.sums[..., SUMS.index("jumps")].sum()
+
+    def add_block(self) -> None:
+        if self.sums.shape[1] == MOST_BLOCKS:
+            self.sums, self.block_steps = (
+                self.sums[:, ::2] + self.sums[:, 1::2],
+                2 * self.block_steps,
+            )
+        block = np.zeros((CHAINS, 1, len(SUMS)))
+        for state, rng, sums in zip(self.states, self.streams, block, strict=True):
+            for done in range(0, self.block_steps, STEPS_PER_CALL):
+                steps = min(STEPS_PER_CALL, self.block_steps - done)
+                sums += accumulate(state, steps, self.motion, *self.thresholds, rng)
+        self.sums = np.concatenate([self.sums, block], axis=1)
+
+    def kept(self, name: str, merged: int = 1) -> Array:
+        """A sum's mean for a step, in each chain's last windows of `merged` blocks."""
+        blocks = self.sums.shape[1]
+        windows = (blocks - math.ceil(blocks / DISCARDED)) // merged
+        sums = self.sums[:, blocks - windows * merged :, SUMS.index(name)]
+        return sums.reshape(CHAINS, windows, merged).mean(axis=2) / self.block_steps
+
+    @property
+    def switches(self) -> int:
+        kept = self.kept("switches")
+        return round(kept.sum() * self.block_steps)
+
+    def window(self, smallest: float) -> int | None:
+        """How many blocks outlast the memory of the energy and the charge, if the run is that long.
+
+        An energy below `smallest` is no signal.
+        """
+        merged = 1
+        while self.kept("energy", merged).shape[1] >= FEWEST_WINDOWS:
+            memories = []
+            for name, floor in (("energy", smallest), ("charged_time", 1e-12)):
+                swing = (kept := self.kept(name, merged)) - kept.mean()
+                memories.append((swing[:, 1:] * swing[:, :-1]).mean() / (swing.var() + floor**2))
+            if max(memories) < MEMORY:
+                return merged
+            merged *= 2
+        return None
+
+    def estimates(self, merged: int) -> dict[str, float]:
+        """Each quantity, with its standard error from leaving out one chain at a time."""
+        rows = {name: self.kept(name).mean(axis=1) for name in SUMS}
+        # Over windows that outlast the memory, only neighbours' counts are still correlated.
+        counts = (kept := self.kept("count", merged)) - kept.mean()
+        spread = (counts**2).mean(axis=1) + 2 * (counts[:, 1:] * counts[:, :-1]).mean(axis=1)
+        rows["noise"] = spread * merged * self.block_steps
+        means = {
+            name: np.append((each.sum() - each) / (CHAINS - 1), each.mean())
+            for name, each in rows.items()
+        }
+        found: dict[str, float] = {}
+        with np.errstate(divide="ignore", invalid="ignore"):
+            for name, values in self._quantities(means).items():
+                values = np.where(np.isfinite(values), values, np.nan)
+                error = np.sqrt((CHAINS - 1) * values[:-1].var())
+                found |= {name: float(values[-1]) + 0.0, f"{name}_error": float(error)}
+        return found
+
+    def _quantities(self, means: dict[str, Array]) -> dict[str, Array]:
+        model, dt, zero_point = self.model, self.motion.dt, self.motion.kicks / 2
+        charge, phonons = means["charged_time"] / dt, means["energy"] / model.spacing - zero_point
+        charged_phonons = means["charged_energy"] / model.spacing - zero_point * charge
+        supplied = {
+            "heat_hot": hot_flux(model, charge, charged_phonons),
+            "control": means["kick_energy"] / dt,
+            "power_field": means["field_work"] / dt,
+        }
+        stored = model.lift * ratchet_rate(model, phonons)
+        return {
+            "x": means["x"],
+            "p": means["p"],
+            "charge": charge,
+            "phonons": phonons,
+            "current": means["count"] / dt,
+            **supplied,
+            "heat_cold": cold_flux(model, phonons),
+            "power_load": stored,
+            "power_viscous": model.kappa * (means["p_squared"] - model.spacing * zero_point),
+            "efficiency": stored / sum(supplied.values()),
+            "fano": means["noise"] / abs(means["count"]),
+        }

@@ -1,0 +1,1 @@
+"""The compiled Langevin step, split as the quantum one is."""

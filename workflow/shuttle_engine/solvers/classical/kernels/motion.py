@@ -1,0 +1,118 @@
+"""One particle: (u, v) move in the full well, and with a wall x = |u| and p = v sign(u)."""
+
+from math import copysign, exp, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from shuttle_engine.solvers.compilation import compiled
+
+MAX_JUMPS_PER_STEP = 100_000
+
+
+class Drift(NamedTuple):
+    """Part A for some time. Each pair has an entry for each charge."""
+
+    cosine: float
+    sine: float
+    decay: tuple[float, float]
+    spread: tuple[float, float]
+
+
+class Lead(NamedTuple):
+    rate: float  # Γ
+    steepness: float  # ∓η
+    open_share: tuple[float, float]  # f and 1 - f, at x0
+    log_odds: float
+    slope: float  # of the log odds in x; 0 unless the level moves
+
+
+class Motion(NamedTuple):
+    dt: float
+    half: Drift
+    full: Drift
+    wall: bool
+    x0: float
+    source: Lead
+    drain: Lead
+    field: float
+    gamma: float
+    kicks: float  # 1 with quantum noise, else 0
+
+
+@compiled
+def drift(
+    step: Drift, u: float, v: float, charge: int, rng: np.random.Generator
+) -> tuple[float, float]:
+    """Rotate and damp, exactly."""
+    decay, spread = step.decay[charge], step.spread[charge]
+    u, v = decay * (step.cosine * u + step.sine * v), decay * (step.cosine * v - step.sine * u)
+    if spread:
+        return u + spread * rng.standard_normal(), v + spread * rng.standard_normal()
+    return u, v
+
+
+@compiled
+def side(motion: Motion, u: float) -> float:
+    return copysign(1.0, u) if motion.wall else 1.0
+
+
+@compiled
+def _channel(lead: Lead, offset: float, reach: float, charge: int) -> tuple[float, float]:
+    """The rate of the jump that is open to this charge, and (∂_x √rate)²."""
+    share, slope = lead.open_share[charge], lead.steepness
+    if lead.slope:
+        sign = 1 - 2 * charge
+        share = 1 / (1 + exp(-sign * (lead.log_odds + lead.slope * offset)))
+        slope += sign * lead.slope * (1 - share) / 2
+    rate = lead.rate * reach * share
+    return rate, rate * slope**2
+
+
+@compiled
+def escape(motion: Motion, x: float, charge: int) -> tuple[float, float, float]:
+    """The rates out of a charge at the source and at the drain, and the diffusion of p by both."""
+    offset = x - motion.x0
+    reach = exp(min(max(2 * motion.drain.steepness * offset, -600.0), 600.0))
+    source, first = _channel(motion.source, offset, 1 / reach, charge)
+    drain, second = _channel(motion.drain, offset, reach, charge)
+    return source, drain, motion.kicks * (first + second)
+
+
+@compiled
+def tunnel(
+    motion: Motion,
+    x: float,
+    charge: int,
+    wait: float,
+    rng: np.random.Generator,
+    start: float,
+    times: list[float],
+    channels: list[int],
+) -> tuple[int, float, float, float]:
+    """Run the charge's two-state process at one position for a step, and append its jumps.
+
+    `wait` is what is left of an exponential wait, in units of the mean one. Returns the new charge
+    and wait, the time spent charged, and the variance that the kicks give to p.
+    """
+    left, charged_time, variance = motion.dt, 0.0, 0.0
+    for _ in range(MAX_JUMPS_PER_STEP):
+        source, drain, kicks = escape(motion, x, charge)
+        rate = source + drain
+        if wait >= rate * left:
+            return charge, wait - rate * left, charged_time + charge * left, variance + kicks * left
+        stay = wait / rate
+        left, charged_time, variance = (
+            left - stay,
+            charged_time + charge * stay,
+            variance + kicks * stay,
+        )
+        times.append(start + motion.dt - left)
+        channels.append(charge if rng.random() * rate < source else charge + 2)
+        charge, wait = 1 - charge, rng.standard_exponential()
+    raise OverflowError("too many jumps in one step")
+
+
+@compiled
+def shake(variance: float, rng: np.random.Generator) -> float:
+    return sqrt(variance) * rng.standard_normal() if variance > 0 else 0.0

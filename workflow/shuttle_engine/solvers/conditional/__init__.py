@@ -1,0 +1,1 @@
+"""States conditioned on a record of the tunnelling, whether drawn or measured."""

@@ -1,0 +1,1 @@
+"""The master equation in time, by split steps."""

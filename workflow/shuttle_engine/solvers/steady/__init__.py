@@ -1,0 +1,1 @@
+"""Linear solves with the generator: the steady state, cumulants, spectra and eigenvalues."""

@@ -1,0 +1,99 @@
+"""Tr[a (iω - 𝓛)⁻¹ σ] at many frequencies, from solves at a few of them.
+
+The solutions at the chosen frequencies span a space in which every other one is sought by least
+squares. The next frequency to solve at is the one that this space serves worst.
+"""
+
+import numpy as np
+
+from shuttle_engine.arrays import Array
+from shuttle_engine.solvers.generator import Generator
+from shuttle_engine.solvers.progress import progress
+from shuttle_engine.solvers.steady.resolvent import Resolvent
+
+RESIDUAL = 1e-5  # relative; the space is tested against solves only once it serves this well
+TOLERANCE = 3e-8  # of the value at the worst-served frequency, relative to the largest value
+AGREEMENTS = 2  # so many predictions in a row must meet it
+SPACE_BYTES = 2e8
+
+
+def _solution(generator: Generator, source: Array, omega: float) -> Array:
+    resolvent = Resolvent(generator, omega)
+    if omega:
+        return -resolvent.response(source)
+    mirrored = source.conj().swapaxes(1, 2)
+    real, imaginary = (source + mirrored) / 2, (source - mirrored) / 2j
+    return -resolvent.response(real) - 1j * resolvent.response(imaginary)
+
+
+class _Space:
+    """Orthonormal directions V, with σ, V and 𝓛V as columns in one orthonormal frame."""
+
+    def __init__(self, generator: Generator, observable: Array, source: Array) -> None:
+        self.generator, self.row = generator, observable.swapaxes(1, 2).ravel()
+        self.frame: list[Array] = []
+        self.directions: list[Array] = []
+        self.columns = [self._extend(self.frame, source.ravel())]
+
+    @staticmethod
+    def _extend(basis: list[Array], vector: Array) -> Array:
+        """The coordinates of a vector, once the basis has grown to hold it."""
+        left, weights = vector.astype(complex), np.zeros(len(basis) + 1, complex)
+        for _ in range(2):  # twice, for rounding
+            for k, each in enumerate(basis):
+                weights[k] += (overlap := np.vdot(each, left))
+                left -= overlap * each
+        weights[-1] = np.linalg.norm(left)
+        basis.append(
+            left / weights[-1] if abs(weights[-1]) > 1e-14 * abs(weights).max() else 0 * left
+        )
+        return weights
+
+    def add(self, solution: Array) -> None:
+        self._extend(self.directions, solution.ravel())
+        image = self.generator(self.directions[-1].reshape(solution.shape))
+        self.columns += [self._extend(self.frame, v) for v in (self.directions[-1], image.ravel())]
+
+    def predict(self, omegas: Array) -> tuple[Array, Array]:
+        """The trace at each frequency, and the relative residual of the solution behind it."""
+        table = np.array([np.pad(c, (0, len(self.frame) - len(c))) for c in self.columns]).T
+        used = table[:, 1::2].any(axis=0)
+        source, plain, image = table[:, 0], table[:, 1::2][:, used], table[:, 2::2][:, used]
+        seen = np.array([self.row @ each for each in self.directions])[used]
+        values, residuals = np.empty(len(omegas), complex), np.empty(len(omegas))
+        for start in range(0, len(omegas), 256):
+            part = slice(start, start + 256)
+            matrices = 1j * omegas[part, None, None] * plain - image
+            frames, triangles = np.linalg.qr(matrices)
+            mixtures = np.linalg.solve(triangles, (source @ frames.conj())[..., None])
+            values[part] = mixtures[..., 0] @ seen
+            residuals[part] = np.linalg.norm((matrices @ mixtures)[..., 0] - source, axis=1)
+        return values, residuals / np.linalg.norm(source)
+
+
+def transform(generator: Generator, observable: Array, source: Array, omegas: Array) -> Array:
+    """∫ exp(-iωt) Tr[a exp(𝓛t) σ] dt over t > 0, for a traceless σ."""
+    distinct, places = np.unique(omegas, return_inverse=True)
+    values, waiting = np.zeros(len(distinct), complex), np.arange(len(distinct))
+    if not source.any():
+        return values[places]
+    space, worst, agreed = _Space(generator, observable, source), 0, 0
+    residuals, room = (
+        np.ones(len(distinct)),
+        int(np.clip(SPACE_BYTES / (3 * source.nbytes), 8, 120)),
+    )
+    with progress("spectrum", None, "solve") as advance:
+        while len(waiting) and agreed < AGREEMENTS:
+            index = waiting[worst]
+            solution = _solution(generator, source, distinct[index])
+            predicted, values[index] = values[index], space.row @ solution.ravel()
+            near = abs(predicted - values[index]) <= TOLERANCE * abs(values).max()
+            agreed = agreed + 1 if near and residuals[worst] <= RESIDUAL else 0
+            waiting = np.delete(waiting, worst)
+            if len(space.directions) == room:
+                space, agreed = _Space(generator, observable, source), 0
+            space.add(solution)
+            values[waiting], residuals = space.predict(distinct[waiting])
+            worst = int(residuals.argmax()) if len(waiting) else 0
+            advance(1)
+    return values[places]

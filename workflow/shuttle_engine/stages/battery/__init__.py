@@ -1,0 +1,1 @@
+"""The rules of battery.smk, one module each."""

@@ -1,0 +1,1 @@
+"""The rules of counting.smk, one module each."""

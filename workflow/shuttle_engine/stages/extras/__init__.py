@@ -1,1 +1,0 @@
-"""The rules of extras.smk, one module each."""

@@ -1,0 +1,1 @@
+"""The rules of observers.smk, one module each."""

@@ -1,0 +1,1 @@
+"""The rules of page.smk, one module each."""

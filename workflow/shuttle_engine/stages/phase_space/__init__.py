@@ -1,0 +1,1 @@
+"""The rules of phase_space.smk, one module each."""

@@ -1,0 +1,1 @@
+"""The rules of study.smk, one module each."""

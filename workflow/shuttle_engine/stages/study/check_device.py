@@ -1,0 +1,25 @@
+"""The device as it is configured: its steady state in SI units, and the model's approximations."""
+
+from shuttle_engine.analysis.device import ROUGH, Device
+from shuttle_engine.errors import accuracy_text
+from shuttle_engine.solvers.accuracy.choice import answer
+from shuttle_engine.stages.job import Job
+from shuttle_engine.storage.files import write_text
+
+
+def run(job: Job) -> None:
+    device = Device(**job.parameters["device"])
+    solved = answer(device.model, "auto", ROUGH, job.parameters["seed"])
+    table, checks = device.to_si(solved.steady.to_frame()), device.checks_at(solved)
+    job.write(
+        "device", table.assign(solver=solved.solver, note=solved.fault), **table.attrs["units"]
+    )
+    job.write("device_checks", checks, **checks.attrs["units"])
+    doubts = [
+        f"The approximation {row.check} {'fails' if row.verdict == 'fails' else 'is marginal'}: "
+        f"its ratio is {row.ratio:.2g}."
+        for row in checks.itertuples()
+        if row.verdict in ("fails", "marginal")
+    ]
+    verdict = accuracy_text([solved.fault] * bool(solved.fault), f"by the {solved.solver} solver.")
+    write_text(job.outputs[2], "\n".join([verdict, *doubts]) + "\n")

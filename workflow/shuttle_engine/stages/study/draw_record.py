@@ -1,0 +1,13 @@
+"""Draw one record's replay, and its test of fit."""
+
+from shuttle_engine.figures.record import draw
+from shuttle_engine.figures.style import house_style
+from shuttle_engine.stages.drawing import save
+from shuttle_engine.stages.frames import read_table
+from shuttle_engine.stages.job import Job
+
+
+def run(job: Job) -> None:
+    fit, series, waits = map(read_table, job.inputs)
+    with house_style():
+        save(job, draw(series, waits.wait.to_numpy(), fit.p_value.iat[0]), [fit])

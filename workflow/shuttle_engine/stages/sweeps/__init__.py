@@ -1,0 +1,1 @@
+"""The rules of sweeps.smk, one module each."""

@@ -1,0 +1,12 @@
+"""A sweep's table, one row a point, and what it says of its own accuracy."""
+
+from shuttle_engine.analysis.sweeps.table import sweep_table, sweep_verdict
+from shuttle_engine.stages.frames import read_frame
+from shuttle_engine.stages.job import Job
+from shuttle_engine.storage.files import write_text
+
+
+def run(job: Job) -> None:
+    table = sweep_table(job.parameters, read_frame(job, "points"))
+    job.write(job.outputs[0].stem, table, **table.attrs["units"])
+    write_text(job.outputs[1], sweep_verdict(table) + "\n")

@@ -1,0 +1,1 @@
+"""Parquet with provenance, for the stages and for `save_result`."""

@@ -1,0 +1,236 @@
+"""Atomic writes, and Parquet tables that carry their provenance."""
+
+import json
+import os
+import reprlib
+import zlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from shuttle_engine.arrays import Array
+from shuttle_engine.errors import ShuttleError
+
+FORMAT_VERSION = 1
+PROVENANCE_KEY = b"shuttle_engine"
+_PANDAS_KEY = b"PANDAS_ATTRS"  # plain pandas shows this as DataFrame.attrs
+_CHECK_KEY = b"shuttle_engine_crc32"  # of the provenance, which no page checksum covers
+# These tell the pieces of one result apart, or change none of its numbers.
+_LABELS = (
+    *("gamma", "gammas", "first", "count", "share", "rate", "median", "levels"),
+    *("transient.batch_size", "stationary.batch_size"),
+)
+_REPETITIVE = ["gamma", "trajectory", "charge", "channel", "m", "n"]
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a name to write to. It becomes `path` only once it is whole and on the disk."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{os.urandom(6).hex()}.partial")
+    try:
+        yield partial
+        with partial.open("rb+") as file:
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def remove_partials(path: Path) -> None:
+    """Clear away what a killed writer of `path` left."""
+    for partial in path.parent.glob(f".{path.name}.*.partial"):
+        partial.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as partial:
+        partial.write_text(text, encoding="utf-8")
+
+
+def _column(values: Any) -> pa.Array:
+    """pa.array imports pandas, which would cost each solver job a quarter of a second."""
+    array = np.asarray(values)
+    if array.dtype.kind == "U":
+        texts = [text.encode() for text in array.tolist()]
+        offsets = np.cumsum([0, *map(len, texts)], dtype=np.int32)
+        buffers = pa.py_buffer(offsets), pa.py_buffer(b"".join(texts))
+        return pa.StringArray.from_buffers(len(texts), *buffers)
+    if array.dtype.kind not in "fi":
+        return pa.array(array.tolist(), pa.bool_() if array.dtype == bool else pa.string())
+    data = pa.py_buffer(np.ascontiguousarray(array))
+    return pa.Array.from_buffers(pa.from_numpy_dtype(array.dtype), len(array), [None, data])
+
+
+def whole_array(values: Array, rows: int) -> pa.Array:
+    """A column that holds a flat array of any length, as a list in its first row."""
+    offsets = np.minimum(np.arange(rows + 1), 1) * len(values)
+    return pa.LargeListArray.from_arrays(_column(offsets), _column(values))
+
+
+def _table(columns: Mapping[str, Any]) -> pa.Table:
+    """A single value stands for a whole column of it."""
+    plain = [name for name in columns if not isinstance(columns[name], pa.Array)]
+    arrays = np.broadcast_arrays(*(np.atleast_1d(columns[name]) for name in plain))
+    ready = dict(zip(plain, map(_column, arrays), strict=True))
+    return pa.Table.from_arrays([ready.get(k, columns[k]) for k in columns], names=list(columns))
+
+
+@contextmanager
+def table_writer(
+    path: Path, provenance: Mapping[str, Any], units: Mapping[str, str]
+) -> Iterator[Callable[[Mapping[str, Any]], None]]:
+    """Yield a function that appends one row group. Every column must have a unit."""
+    with atomic(path) as partial, ExitStack() as stack:
+        writer = None
+
+        def append(columns: Mapping[str, Any]) -> None:
+            nonlocal writer
+            table = _table(columns)
+            if writer is None:
+                own_units = {name: units[name] for name in table.column_names}
+                record = json.dumps({**provenance, "units": own_units}).encode()
+                schema = table.schema.with_metadata(
+                    {PROVENANCE_KEY: record, _PANDAS_KEY: record, _CHECK_KEY: _checksum(record)}
+                )
+                writer = stack.enter_context(
+                    pq.ParquetWriter(
+                        partial,
+                        schema,
+                        use_dictionary=_REPETITIVE,
+                        write_statistics=["gamma"],
+                        write_page_checksum=True,
+                    )
+                )
+            writer.write_table(table, row_group_size=max(1, len(table)))
+
+        yield append
+
+
+def _checksum(record: bytes) -> bytes:
+    return b"%08x" % zlib.crc32(record)
+
+
+def damaged(path: Path) -> ShuttleError:
+    return ShuttleError(f"{path} is damaged, or not ours. Delete it and run again, if we made it.")
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    """Arrow reports a failed checksum as an OSError with no number, and names no file."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno is not None:
+            raise
+        raise damaged(path) from None
+    except (pa.ArrowException, KeyError, ValueError):
+        raise damaged(path) from None
+
+
+def _open(path: Path) -> tuple[pq.ParquetFile, dict[str, Any]]:
+    with _reading(path):
+        # Buffered row groups would pile up.
+        file = pq.ParquetFile(path, pre_buffer=False, page_checksum_verification=True)
+        metadata = file.schema_arrow.metadata or {}
+        record = metadata[PROVENANCE_KEY]
+        provenance = json.loads(record)
+        version = provenance["format_version"]
+    if metadata.get(_CHECK_KEY, _checksum(record)) != _checksum(record):
+        raise damaged(path)
+    if version > FORMAT_VERSION:
+        raise ShuttleError(f"{path} was written by a later shuttle-engine. Upgrade to read it.")
+    return file, provenance
+
+
+def read_provenance(path: Path) -> dict[str, Any]:
+    return _open(path)[1]
+
+
+def is_ours(path: Path) -> bool:
+    """A user's own rule may write Parquet too. A damaged file is named by whoever reads it."""
+    try:
+        return bool(read_provenance(path))
+    except (ShuttleError, OSError):
+        return False
+
+
+def _arrays(table: pa.Table) -> dict[str, Array]:
+    def convert(column: pa.ChunkedArray) -> Array:
+        if pa.types.is_large_list(column.type):  # a whole array, kept in the first row
+            column = pa.chunked_array([column.combine_chunks().flatten()])
+            return np.array(column.to_numpy())
+        if column.null_count or column.type in (pa.string(), pa.bool_()) or not len(column):
+            return np.array(column.to_pylist())
+        return np.from_dlpack(column.combine_chunks())  # to_numpy would import pandas
+
+    return {name: convert(table[name]) for name in table.column_names}
+
+
+def _require_columns(path: Path, file: pq.ParquetFile, columns: Sequence[str]) -> None:
+    if missing := [name for name in columns if name not in file.schema_arrow.names]:
+        raise ShuttleError(f"{path} has no column {missing[0]}.")
+
+
+def _whole(path: Path, table: pa.Table, rows: int) -> dict[str, Array]:
+    """A damaged page header has no checksum, and can cut a column short."""
+    if len(table) != rows:
+        raise damaged(path)
+    return _arrays(table)
+
+
+def read_columns(path: Path, columns: Sequence[str] | None = None) -> dict[str, Array]:
+    file, _ = _open(path)
+    _require_columns(path, file, columns or ())
+    with _reading(path):
+        return _whole(path, file.read(columns, use_threads=False), file.metadata.num_rows)
+
+
+def read_groups(path: Path, columns: Sequence[str] = ()) -> Iterator[Iterator[tuple[str, Array]]]:
+    """The row groups, each a column at a time. In the files of a batch, each is one trajectory."""
+    file, _ = _open(path)
+    _require_columns(path, file, columns)
+
+    def read(group: int) -> Iterator[tuple[str, Array]]:
+        for name in columns or file.schema_arrow.names:
+            with _reading(path):
+                table = file.read_row_group(group, [name], use_threads=False)
+                column = _whole(path, table, file.metadata.row_group(group).num_rows)[name]
+            yield name, column
+
+    return map(read, range(file.num_row_groups))
+
+
+def as_matrices(columns: dict[str, Array]) -> Array:
+    """Matrices that were stored with one row an element, shape (matrices, levels, levels)."""
+    levels = columns["m"].max() + 1
+    return (columns["real"] + 1j * columns["imag"]).reshape(-1, levels, levels)
+
+
+def flattened(parameters: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Each value under its dotted key."""
+    for key, value in parameters.items():
+        if isinstance(value, Mapping):
+            yield from ((f"{key}.{name}", each) for name, each in flattened(value))
+        else:
+            yield key, value
+
+
+def require_alike(
+    parameters: Mapping[str, Any], path: Path, user: str, remedy: str = "Delete it and run again."
+) -> dict[str, Any]:
+    """Refuse a file that was made from other parameters. Return its own."""
+    theirs = read_provenance(path)["parameters"]
+    own = dict(flattened(parameters))
+    for key, value in flattened(theirs):
+        if key not in _LABELS and own.get(key, value) not in (value, "auto") and value != "auto":
+            raise ShuttleError(
+                f"{path} was made with {key} = {reprlib.repr(value)}, but {user} has "
+                f"{reprlib.repr(own[key])}. They must not be joined. {remedy}"
+            )
+    return theirs
