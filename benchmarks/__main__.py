@@ -2,20 +2,25 @@
 
 import argparse
 import os
+import warnings
 from contextlib import nullcontext
 from importlib import import_module
 from importlib.util import find_spec
 
 from benchmarks.measure import HEADER, OUTPUT, machine, on_cores
+from shuttle_engine import CutoffWarning
 
 ON_ONE_CORE = {
-    "qutip": "against_qutip",
-    "dynamiqs": "against_dynamiqs",
-    "release": "against_release",
-    "kernel": "kernel",
+    "qutip": "against_qutip.run",
+    "dynamiqs": "against_dynamiqs.run",
+    "release": "against_release.run",
+    **{name: f"{name}.run" for name in ("kernel", "two_times", "records", "classical", "accuracy")},
 }
-PIPELINE = ("paper", "extras", "scaling")
-GROUPS = (*ON_ONE_CORE, *PIPELINE)
+PIPELINE = ("paper", "map", "extras", "scaling")
+GROUPS = (
+    ON_ONE_CORE | {"workers": "classical.workers"} | {name: f"pipeline.{name}" for name in PIPELINE}
+)
+GROUPS["map"] = "pipeline.bias_map"
 
 
 def main() -> None:
@@ -29,13 +34,14 @@ def main() -> None:
         print("dynamiqs is left out. To add it: .venv/bin/pip install -e '.[peers]'")
         groups.remove("dynamiqs")
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads
+    warnings.simplefilter("ignore", CutoffWarning)  # the sizes here are chosen to compare costs
     OUTPUT.mkdir(parents=True, exist_ok=True)
     lines = [machine(), "", HEADER]
     print(*lines, sep="\n")
     for group in groups:
-        with nullcontext() if group in PIPELINE else on_cores(1):
-            module = import_module(f"benchmarks.{ON_ONE_CORE.get(group, 'pipeline')}")
-            for row in getattr(module, group if group in PIPELINE else "run")():
+        with on_cores(1) if group in ON_ONE_CORE else nullcontext():
+            module, function = GROUPS[group].split(".")
+            for row in getattr(import_module(f"benchmarks.{module}"), function)():
                 print(row, flush=True)
                 lines.append(str(row))
                 (OUTPUT / "table.md").write_text("\n".join(lines) + "\n", encoding="utf-8")

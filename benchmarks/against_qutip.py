@@ -1,7 +1,5 @@
 """Our three solvers beside QuTiP's, each of those with the best settings that we can find."""
 
-import subprocess
-import sys
 from collections.abc import Iterator
 from functools import partial
 
@@ -9,7 +7,7 @@ import numpy as np
 import qutip
 
 from benchmarks import problem
-from benchmarks.measure import Row, best_times, timed
+from benchmarks.measure import Row, best_times, peak_memory, timed
 from benchmarks.problem import CYCLES, MODEL, OBSERVABLES, START, best_timing, times
 from shuttle_engine import steady_state
 from shuttle_engine.analysis.motor import motor
@@ -18,16 +16,8 @@ from shuttle_engine.arrays import Array
 # The implicit methods would build a dense Jacobian of (2 × 48)⁴ elements.
 METHODS = ("adams", "tsit5", "vern7", "dop853")
 
-LARGE_STEADY_STATE = """
-from shuttle_engine import Model, steady_state
-from shuttle_engine.analysis.motor import motor
-from shuttle_engine.stages.__main__ import peak_megabytes
-steady_state({})
-print(peak_megabytes())
-"""
 
-
-def _options(method: str, rtol: float) -> dict[str, object]:
+def solver_options(method: str, rtol: float) -> dict[str, object]:
     return {"method": method, "rtol": rtol, "atol": rtol / 100, "nsteps": 10**6, "progress_bar": ""}
 
 
@@ -37,7 +27,7 @@ def trajectories() -> Row:
     solver = qutip.MCSolver(qutip.liouvillian(hamiltonian, unmonitored), monitored)
 
     def solve(method: str, rtol: float, cycles: float) -> Array:
-        solver.options = _options(method, rtol)
+        solver.options = solver_options(method, rtol)
         return np.real(solver.run(START, times(cycles), ntraj=1, e_ops=OBSERVABLES, seeds=1).expect)
 
     exact = solve("adams", 1e-7, 1)  # the same seed, and so the same record
@@ -52,7 +42,7 @@ def master_equation() -> Row:
     dense = [op.to("dense") for op in (hamiltonian, *monitored, *unmonitored)]
 
     def solve(method: str, rtol: float, cycles: float) -> Array:
-        options = _options(method, rtol) | {"matrix_form": True}
+        options = solver_options(method, rtol) | {"matrix_form": True}
         arguments = dense[0], START, times(cycles), dense[1:]
         return np.real(qutip.mesolve(*arguments, e_ops=OBSERVABLES, options=options).expect)
 
@@ -90,15 +80,12 @@ def motor_steady() -> Row:
     )
 
 
-def memory(work: str, model: str) -> Row:
-    command = [sys.executable, "-c", LARGE_STEADY_STATE.format(model)]
-    seconds, printed = timed(partial(subprocess.check_output, command))
-    detail = f"a fresh process, {seconds:.1f} s with the cumulants"
-    return Row(f"{work}: peak MB", float(printed), detail, at_most=1000)
-
-
 def run() -> Iterator[Row]:
-    yield memory("Steady state at 256 levels", "Model(gamma=4, levels=256)")
-    yield memory("The motor's threshold at 100 levels", "motor(0.01, 0.028, levels=100)")
+    yield peak_memory(
+        "Steady state at 256 levels", "steady_state(Model(gamma=4, levels=256))", 1000
+    )
+    yield peak_memory(
+        "The motor's threshold at 100 levels", "steady_state(motor(0.01, 0.028, 100))", 1000
+    )
     for benchmark in (trajectories, master_equation, steady, motor_steady):
         yield benchmark()

@@ -3,6 +3,8 @@
 import os
 import platform
 import re
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -77,3 +79,23 @@ def machine() -> str:
     packages = ", ".join(f"{each} {version(each)}" for each in ("numpy", "numba", "qutip"))
     processor = name[1] if name else platform.machine()
     return f"{processor}, {os.cpu_count()} cores; Python {platform.python_version()}, {packages}"
+
+
+FRESH = """
+import numpy as np
+from shuttle_engine import Model
+import shuttle_engine as se
+from shuttle_engine import steady_state
+from shuttle_engine.analysis.motor import motor
+from shuttle_engine.stages.__main__ import peak_megabytes
+{}
+print(peak_megabytes())
+"""
+
+
+def peak_memory(work: str, code: str, at_most: float) -> Row:
+    command = [sys.executable, "-W", "ignore", "-c", FRESH.format(code)]
+    seconds, printed = timed(lambda: subprocess.check_output(command))
+    return Row(
+        f"{work}: peak MB", float(printed), f"a fresh process, {seconds:.1f} s", at_most=at_most
+    )

@@ -1,5 +1,6 @@
 """Whole runs of the workflow, today's beside the release's: processor time, memory and growth."""
 
+import io
 import json
 import os
 import re
@@ -7,6 +8,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import redirect_stdout
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -14,8 +16,12 @@ from typing import Any, NamedTuple
 
 from benchmarks.measure import Row, best_times, workspace
 from benchmarks.release import COMMIT, Tree, both_trees
+from shuttle_engine.commands.init import init
+from shuttle_engine.config.bundle import ROOT
 
-ONE_READING = {"scenarios": {"paper_geometry": "off"}}
+OBSERVERS = ("simulate_observers", "compare_observers", "draw_figure/observers")
+START_UP = 0.5  # seconds of a job before its log begins, which is an overestimate
+TEMPLATES = {"motor": 1 / 5, "device": 1 / 2, "record": 1 / 2}  # the most, in runs of `all`
 EXTRAS = {"atlas": 2, "motor": 1, "battery": 0.25}  # the most that each may cost, in runs of `all`
 SCALED = {
     "transient": {"trajectories": 50, "cycles": 30},
@@ -78,17 +84,21 @@ def scaled(tree: Tree, root: Path) -> dict[str, Run]:
     return runs
 
 
-def paper_rows(old: Run, one: Run, second: Run) -> Iterator[Row]:
-    detail = f"{one.seconds:.0f} s against {old.seconds:.0f} s"
-    work = f"`all`, one reading: times {COMMIT}"
-    yield Row(work, old.seconds / one.seconds, detail, at_least=1.6)
-    (peak, job), (old_peak, _) = one.worst, old.worst
-    detail = f"`{job}`, {peak:.0f} MB against {old_peak:.0f} MB"
-    yield Row(f"Its worst job's memory: over {COMMIT}'s", peak / old_peak, detail, at_most=1)
-    detail = f"{one.written:.0f} MB against {old.written:.0f} MB"
-    yield Row(f"What it writes: over {COMMIT}'s", one.written / old.written, detail)
-    detail = f"{second.seconds:.0f} s, and {second.written - one.written:.0f} MB"
-    yield Row("`paper_geometry`: over that run", second.seconds / one.seconds, detail, at_most=0.6)
+def logged_seconds(folder: Path, pattern: str, job: str = "") -> list[float]:
+    logs = folder.glob(f"logs/**/{job or '*'}.log")
+    return [float(each) for log in logs for each in re.findall(pattern, log.read_text())]
+
+
+def paper_rows(old: Run, new: Run, folder: Path) -> Iterator[Row]:
+    detail = f"{new.seconds:.0f} s against {old.seconds:.0f} s; it writes {new.written:.0f} MB"
+    yield Row(f"`all`: over {COMMIT}'s", new.seconds / old.seconds, detail, at_most=1)
+    (peak, job), (old_peak, _) = new.worst, old.worst
+    yield Row("Its worst job: peak MB", peak, f"`{job}`; {COMMIT} takes {old_peak:.0f} MB")
+    own = sum(
+        s + START_UP for job in OBSERVERS for s in logged_seconds(folder, r"done in (\S+) s", job)
+    )
+    work = "The claim `quantum_correlations` and its figure: over the rest of `all`"
+    yield Row(work, own / (new.seconds - own), f"{own:.0f} s", at_most=0.12)
 
 
 def scaling_rows(old: dict[str, Run], new: dict[str, Run]) -> Iterator[Row]:
@@ -125,10 +135,53 @@ def paper() -> Iterator[Row]:
     with workspace("paper") as root, ThreadPoolExecutor(1) as beside:
         release, today = both_trees(root)
         old = beside.submit(build, release, root / "old", ["all"], {})
-        one, second = (build(today, root / "paper", ["all"], each) for each in (ONE_READING, {}))
-        planning = planning_row(today, root)
-        yield from paper_rows(old.result(), one, second)
-        yield planning
+        new = build(today, root / "paper", ["all"], {})
+        yield from paper_rows(old.result(), new, root / "paper")
+        yield planning_row(today, root)
+        for name, most in TEMPLATES.items():
+            with redirect_stdout(io.StringIO()):
+                init(root / name, name)
+            own = build(today, root / name, ["all"], {}).seconds
+            yield Row(
+                f"The template `{name}`: over `all`",
+                own / new.seconds,
+                f"{own:.0f} s",
+                at_most=most,
+            )
+
+
+def bias_map() -> Iterator[Row]:
+    """Each point is solved twice: at its own cutoff, and at the one that judges it."""
+    leads = {
+        "temperature_source": 2,
+        "temperature_drain": 2,
+        "level_height": 0,
+        "moving_level": True,
+    }
+    model = {
+        "well": "harmonic",
+        "levels": 32,
+        "gamma": 0,
+        "eta": 0.1,
+        "x0": 0,
+        "field": 0.3,
+        "kappa": 0.1,
+    }
+    axes = {
+        "bias": [k / 2 for k in range(-20, 21)],
+        "level_height": [k / 4 for k in range(-20, 21)],
+    }
+    config = {"paper": False, "model": model | leads, "sweeps": {"map": axes}}
+    with workspace("map") as root:
+        whole = build(Tree(ROOT), root, ["all"], config).seconds
+        solves = logged_seconds(root, r"steady state: solved in (\S+) s")
+    detail = f"{whole:.0f} s, of which {len(solves)} solves take {sum(solves):.0f} s"
+    yield Row(
+        "A 41 × 41 map of bias against level: over its solves",
+        whole / sum(solves),
+        detail,
+        at_most=1.3,
+    )
 
 
 def extras() -> Iterator[Row]:

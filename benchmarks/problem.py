@@ -14,8 +14,8 @@ from shuttle_engine.physics.export import qutip_operator
 from shuttle_engine.physics.inputs import initial_state
 from shuttle_engine.physics.observables import master_observables
 from shuttle_engine.physics.operators import half_harmonic
+from shuttle_engine.solvers.evolution.steps import split_steps
 from shuttle_engine.solvers.generator import Generator
-from shuttle_engine.solvers.master_equation import split_steps
 from shuttle_engine.solvers.splitting import sample_times
 
 MODEL, AMPLITUDE = Model(gamma=4, levels=48), -1.2

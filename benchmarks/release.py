@@ -1,4 +1,4 @@
-"""The first release, taken from git history, to be run with the same packages as today's code."""
+"""The last release, taken from git history, to be run with the same packages as today's code."""
 
 import io
 import os
@@ -10,12 +10,16 @@ from typing import NamedTuple
 
 from shuttle_engine.pipeline.bundle import ROOT
 
-COMMIT = "e51282b"
+COMMIT = "dedfd56"
 COMPILE = """
 from shuttle_engine import Model, evolve, trajectories
 evolve(Model(levels=4), 1)
 for precision in ("single", "double"):
     trajectories(Model(levels=4), 1, 1, precision=precision)
+if hasattr(s, "replay"):
+    s.classical_trajectories(Model(), 1, 1)
+    s.classical_steady_state(Model(), tolerance=1)
+    s.replay(Model(levels=4), {"t": [], "channel": []}, 1)
 """
 
 
@@ -30,7 +34,7 @@ class Tree(NamedTuple):
 
     def python(self, code: str) -> str:
         check = f"import shuttle_engine as s; assert s.__file__.startswith({str(self.root)!r})\n"
-        command = [sys.executable, "-P", "-c", check + code]
+        command = [sys.executable, "-P", "-W", "ignore", "-c", check + code]
         return subprocess.check_output(command, env=self.environment, text=True)
 
 

@@ -1,3 +1,4 @@
+import math
 import os
 import shutil
 
@@ -10,7 +11,7 @@ from hypothesis import Phase, settings
 
 pytest.register_assert_rewrite("running")
 
-from running import configure, copy_project, snakemake  # noqa: E402
+from running import COMMAND, ROOT, configure, copy_project, run, snakemake  # noqa: E402
 
 PHASES = (Phase.explicit, Phase.generate)  # shrinking a failed solve can take minutes
 settings.register_profile(
@@ -19,15 +20,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-def run_once(factory, name, prepare):
-    """A folder in which `all` and `extras` have run, shared by the workers. Tests only read it."""
+def run_once(factory, name, prepare, targets=("all", "extras")):
+    """A folder in which the targets have been built, shared by the workers. Tests only read it."""
     root = factory.getbasetemp()
     folder = (root.parent if "PYTEST_XDIST_WORKER" in os.environ else root) / name
     with FileLock(folder.with_suffix(".lock")):
         if not folder.exists():
             prepare(folder)
             (folder / "printed.txt").unlink(missing_ok=True)
-            (folder / "printed.txt").write_text(snakemake(folder, "all", "extras", cores=8))
+            (folder / "printed.txt").write_text(snakemake(folder, *targets, cores=8))
     assert (folder / "printed.txt").exists(), "the tiny run failed in an earlier test"
     return folder
 
@@ -49,6 +50,31 @@ def read_twice(built, tmp_path_factory):
         configure(folder, scenarios={"near": near}, sweeps={"atlas": atlas})
 
     return run_once(tmp_path_factory, "two readings", prepare)
+
+
+@pytest.fixture(scope="session")
+def study(tmp_path_factory):
+    """The motor's template at fewer points, with the start of the record's template beside it."""
+
+    def prepare(folder):
+        run([COMMAND, "init", folder, "--template", "motor"], folder.parent)
+        lines = (ROOT / "workflow/templates/record/simulated_clicks.csv").read_text().splitlines()
+        early = [line for line in lines[3:] if float(line.split(",")[0]) < 100 * math.pi]
+        (folder / "my {clicks}.csv").write_text("\n".join(lines[:3] + early))
+        sweep = {"kappa": [0.1, 0.2], "well": "harmonic", "field": 0.5, "gamma": 0, "eta": 0.5}
+        sweep |= {"x0": 0, "f_source": 1, "quantities": ["electrons_per_cycle", "fano", "phonons"]}
+        model = {"well": "half_harmonic", "gamma": 1, "field": 0, "kappa": 0.2, "eta": 0.3}
+        record = {"file": "my {clicks}.csv", "cycles": 100, "vary": "rate", "steps_per_cycle": 8}
+        configure(
+            folder,
+            title="Mine <b> & yours",
+            model=model | {"x0": 1.5, "f_source": 0.45, "rate_source": 0.7, "rate_drain": 0.7},
+            sweeps={"damping": sweep},
+            records={"first": record | {"detector": {"source": 0.9, "drain": 0.9}}},
+            scenarios={"fast_leads": {"model": {"rate_drain": 2}, "records": {"first": "off"}}},
+        )
+
+    return run_once(tmp_path_factory, "a study", prepare, ["all"])
 
 
 @pytest.fixture

@@ -48,7 +48,10 @@ def snakemake(folder, *arguments, cores=2, **options):
 
 
 def resume(folder, *arguments):
-    return run([COMMAND, "resume", "--cores", "2", *arguments], folder)
+    """Snakemake's own account of the jobs."""
+    printed = run([COMMAND, "resume", *arguments], folder)
+    assert "Built" in printed
+    return (folder / re.search(r"Snakemake's log: (.*)", printed)[1]).read_text()
 
 
 def jobs(printed):

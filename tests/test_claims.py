@@ -50,6 +50,11 @@ def ideal_tables(count=32):
             cycles_losing=0.4,
             momentum_variance=7,
         ),
+        "observers": grid(solver=["quantum", "classical"])
+        .assign(
+            ratio=[5.0, 1.5], ratio_error=0.1, gamma=2.0, noise_seen=0.0, run="main", craters=np.nan
+        )
+        .assign(trajectories=count, particles=500, power_viscous=0.5),
         "work_rates": scattered(early=0.1, late=0.1),
         "spectral_peaks": scattered(omega=2, weight=1 + ensemble.gamma, phase=np.pi / 2).assign(
             resolution=0.02
@@ -90,6 +95,7 @@ BREAKS = [
     ("crater", "shapes", "crater = -0.1\ncrater_null = -0.2"),
     ("work_linear", "work_rates", "late = 3 * late"),
     ("work_linear", "work_rates", "late = -late\nearly = -early"),
+    ("quantum_correlations", "observers", "ratio = ratio + 2 * (ratio < 2)"),
     ("power_ratio", "trajectory_means", "power_semiclassical = 3 * power_semiclassical"),
     ("quantum_power_matches_cold_flux", "steady_state", "power_quantum = 0.4"),
     (
@@ -103,7 +109,7 @@ BREAKS = [
 def test_every_claim_holds_for_the_ideal_engine_and_has_a_way_to_fail():
     assert verdicts(ideal_tables()).to_dict() == dict.fromkeys(CLAIMS, "holds")
     assert {name for name, _, _ in BREAKS} == set(CLAIMS)
-    assert len(CLAIMS) == 19
+    assert len(CLAIMS) == 20
 
 
 @pytest.mark.parametrize(("name", "table", "change"), BREAKS)
@@ -118,7 +124,11 @@ def test_too_few_trajectories_decide_nothing_that_rests_on_them(count):
     found = verdicts(ideal_tables(count))
     undecided = "tunnelling_energy_takes_either_sign orbits_grow spectral_peak velocity_phase "
     undecided += "momentum_gaussian momentum_fit crater work_linear"
-    assert list(found.index[found != "holds"]) == [*undecided.split(), "power_ratio"]
+    assert list(found.index[found != "holds"]) == [
+        *undecided.split(),
+        "power_ratio",
+        "quantum_correlations",
+    ]
     assert "fails" not in set(found)
 
 
@@ -131,6 +141,7 @@ def test_a_miss_that_the_cutoff_could_explain_is_undecided():
 
 def test_without_johnson_noise_there_is_no_engine_to_judge():
     tables = {k: t[t.gamma == 0] if "gamma" in t else t for k, t in ideal_tables().items()}
+    tables["observers"] = ideal_tables()["observers"].assign(gamma=0.0)
     found = verdicts(tables)
     assert set(found.index[found != "undecided"]) == {
         *("first_law", "first_law_as_printed"),

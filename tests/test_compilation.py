@@ -100,3 +100,11 @@ for attempt in range(20):
         print("heard")
 """
     assert run([sys.executable, "-c", program], tmp_path).count("heard") == 20
+
+
+def test_another_processor_or_setting_has_files_and_a_lock_of_its_own(solvers):
+    program = [sys.executable, "-c", PROGRAM.format("")]
+    for env in ({}, {"NUMBA_CPU_NAME": "generic"}, {"NUMBA_OPT": "1"}):
+        assert NOTICE in run(program, solvers.parents[1], env)
+    assert len(list(solvers.glob("**/first_cosine*.sha256"))) == 3
+    assert probe(solvers) == RIGHT

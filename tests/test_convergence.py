@@ -12,7 +12,6 @@ from shuttle_engine.paper.convergence import (
     step_rows,
     verdict_text,
 )
-from shuttle_engine.physics.wells import WELLS
 from shuttle_engine.solvers.accuracy.cutoff import passing_rungs
 from shuttle_engine.solvers.accuracy.step import QUANTITIES, rounding_error, time_step_bias
 from shuttle_engine.solvers.accuracy.tolerances import extrapolate
@@ -22,18 +21,17 @@ from shuttle_engine.solvers.accuracy.tolerances import extrapolate
 def test_sixteen_levels_are_too_few_at_gamma_four_and_the_default_is_enough(levels, converged):
     sizes = [levels, 3 * levels // 2, 2 * levels]
     states = [steady_state(Model(gamma=4, levels=size), fano=False).to_frame() for size in sizes]
-    cutoffs = pd.concat(states)[["gamma", "x", "phonons", "power_quantum"]].assign(levels=sizes)
-    assert (
-        all(row.converged for row in cutoff_rows(cutoffs, levels, WELLS["half_harmonic"]))
-        == converged
-    )
+    cutoffs = pd.concat(states)[
+        ["gamma", "x", "charge", "current", "phonons", "power_quantum"]
+    ].assign(levels=sizes)
+    assert all(row.converged for row in cutoff_rows(Model(levels=levels), cutoffs)) == converged
 
 
 @pytest.mark.parametrize(("field", "converged"), [(0.2, True), (3, False)])
 def test_a_field_that_drives_the_state_past_the_cutoff_is_reported(field, converged):
     model = Model(well="harmonic", levels=24, gamma=0, x0=0, kappa=0.2, field=field)
     steady, evolution = steady_state(model).to_frame(), evolve(model, 2).to_frame()
-    failed = {r.setting for r in master_equation_rows(steady, evolution, 0, 24) if not r.converged}
+    failed = {r.setting for r in master_equation_rows(model, steady, evolution) if not r.converged}
     assert failed == (set() if converged else {"model.levels"})
 
 
@@ -107,6 +105,7 @@ def test_the_table_has_every_check_and_each_failure_its_remedy(built):
     assert set(checks.check) == {
         *("levels", "time_step", "rounding", "energy_balance", "top_population"),
         *("trajectory_mean", "qutip_steady_state", "qutip_evolution"),
+        *("distant_state", "transient_levels", "particles", "classical_time_step"),
     }
     assert set(checks.levels[checks.check == "levels"]) == {4, 6, 8, 12, 16, 24}
     assert (checks.converged == (checks.remedy == "")).all()

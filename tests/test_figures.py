@@ -8,6 +8,7 @@ import pytest
 
 from running import table
 from shuttle_engine.figures.style import gamma_colours, house_style
+from shuttle_engine.pipeline.jobs import figure_module
 
 GAMMAS = [0.5 * k for k in range(10)]
 
@@ -38,7 +39,7 @@ def at_ten_gammas(frame):
     ],
 )
 def test_ten_gammas_leave_room_for_the_panels_and_the_legends(built, name):
-    draw = import_module(f"shuttle_engine.figures.{name}").draw
+    draw = import_module(f"shuttle_engine.{figure_module(name)}").draw
     with house_style():
         figure = draw(*(at_ten_gammas(table(built, key)) for key in signature(draw).parameters))
         figure.draw_without_rendering()

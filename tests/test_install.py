@@ -12,7 +12,7 @@ import yaml
 from PIL import Image
 
 from running import COMMAND, ROOT, TINY, configure, contents, copy_project, run, snakemake, table
-from shuttle_engine.cli import init
+from shuttle_engine.commands.init import init
 from shuttle_engine.pipeline.fingerprint import TRACKED
 from shuttle_engine.pipeline.jobs import describe
 
@@ -61,10 +61,13 @@ def test_a_wheel_builds_every_figure_for_the_other_well_one_gamma_one_trajectory
     assert len(printed) < 30
     assert list(source.with_name("site").glob("**/*.nbi")), "the installed kernels did not run"
     pictures = list(folder.glob("results/figures/*.png"))
-    assert len(pictures) == 14
+    assert len(pictures) == 15
     for path in pictures:
         assert np.asarray(Image.open(path).convert("L")).std() > 5, path
-    assert "Warning" not in "".join(path.read_text() for path in folder.glob("logs/**/*.log"))
+    logs = "".join(path.read_text() for path in folder.glob("logs/**/*.log"))
+    assert "Warning" not in logs.replace(
+        "ShuttleWarning: NOT CONVERGED", ""
+    )  # as it is at 8 levels
     assert table(folder, "power").power_semiclassical_error.isna().all()
     assert table(folder, "claims").set_index("claim").verdict["crater"] == "undecided"
     assert table(folder, "evolution").t.iat[-1] == pytest.approx(5 * 2 * np.pi)

@@ -12,7 +12,7 @@ from shuttle_engine import Model, ShuttleError, evolve, steady_state
 from shuttle_engine.paper.relaxation import relax
 from shuttle_engine.physics.operators import operators_for
 from shuttle_engine.physics.states import displaced
-from shuttle_engine.solvers import master_equation
+from shuttle_engine.solvers.evolution import extrapolation
 from shuttle_engine.solvers.generator import Generator
 from shuttle_engine.solvers.splitting import charge_step
 
@@ -63,7 +63,7 @@ def test_the_relaxation_of_figure_c2_is_within_1e_4_of_qutip(model):
 
 
 def test_fast_tunnelling_that_misses_the_tolerance_offers_one_that_works(monkeypatch):
-    monkeypatch.setattr(master_equation, "FINEST_STEPS_PER_CYCLE", 1024)  # to give up sooner
+    monkeypatch.setattr(extrapolation, "FINEST_STEPS_PER_CYCLE", 1024)  # to give up sooner
     model = Model(
         gamma=2, levels=40, eta=0.783, x0=2, rate_source=0.109, rate_drain=8.37, f_source=0.329
     )

@@ -11,6 +11,9 @@ from pathlib import Path
 import pytest
 
 from running import ROOT, configure, contents, jobs, snakemake, table
+from shuttle_engine.paper.captions import MEASURED
+from shuttle_engine.paper.claims.audit import CLAIMS
+from shuttle_engine.paper.page import in_words
 
 FIGURES = "fig1 fig2 fig3 fig4 fig5 fig6 fig7 figB figC1 figC2 figE1 figE2 figE3"
 
@@ -53,6 +56,22 @@ def test_without_the_atlas_the_page_says_how_to_get_it(built):
     assert "wherever we looked" not in text  # one reading cannot tell
 
 
+def test_two_readings_without_the_atlas_claim_only_what_both_show(read_twice, tmp_path):
+    folder = shutil.copytree(read_twice, tmp_path / "copy")
+    (folder / "results/tables/sweep_atlas.parquet").unlink()
+    snakemake(folder, "results/index.html")
+    text = " ".join(Page(folder).words)
+    assert "hold in both readings" in text
+    assert "wherever we looked" not in text
+    assert "hold wherever we looked" in " ".join(Page(read_twice).words)
+
+
+def test_every_claim_says_in_words_what_was_measured():
+    assert MEASURED.keys() == CLAIMS.keys()
+    row = {"claim": "first_law", "measured": 0.00327, "error": 1e-6}
+    assert in_words(row) == "The balance misses by at most 0.327% of the largest flux."
+
+
 def test_an_extra_that_is_out_of_date_leaves_the_page_and_is_not_rebuilt(project):
     assert "battery" in Page(project).ids
     configure(project, battery={"n_bar": 0.3})
@@ -63,7 +82,7 @@ def test_an_extra_that_is_out_of_date_leaves_the_page_and_is_not_rebuilt(project
 def test_a_command_from_the_page_rebuilds_the_same_figure(read_twice, tmp_path):
     folder = shutil.copytree(read_twice, tmp_path / "copy")
     pattern = "results/scenarios/near/figures/fig7_power.*"
-    command = re.search(r"snakemake --cores 8 (\S+near\S+fig7_power[^<]+)", Page(folder).text)[1]
+    command = re.search(r"shuttle-engine run (\S+near\S+fig7_power[^<]+)", Page(folder).text)[1]
     arguments = shlex.split(unescape(command))
     (folder / "config.yaml").write_text("")
     (folder / arguments[0]).unlink()
@@ -73,36 +92,82 @@ def test_a_command_from_the_page_rebuilds_the_same_figure(read_twice, tmp_path):
 
 @pytest.fixture
 def tab(request):
-    """The tiny run's page, or the one that SHUTTLE_PAGE names, with the network cut."""
+    """The page of the fixture that the test names, with the network cut and no JavaScript.
+
+    SHUTTLE_PAGE names another page in place of the paper's.
+    """
     from playwright.sync_api import sync_playwright
 
-    named = os.environ.get("SHUTTLE_PAGE")
-    path = Path(named or request.getfixturevalue("read_twice") / "results/index.html")
+    named = request.param == "read_twice" and os.environ.get("SHUTTLE_PAGE")
+    path = Path(named or request.getfixturevalue(request.param) / "results/index.html")
     chromium = shutil.which("chromium") or pytest.fail("apt-get install chromium")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
-        tab, requests = browser.new_context(offline=True).new_page(), []
+        tab, requests = browser.new_context(offline=True, java_script_enabled=False).new_page(), []
         tab.on("request", lambda sent: requests.append(sent.url))
         tab.goto(path.resolve().as_uri())
         yield tab
         assert [url for url in requests if not url.startswith("data:")] == [path.resolve().as_uri()]
 
 
+BOTH_PAGES = pytest.mark.parametrize(
+    ("tab", "figure"),
+    [("read_twice", "fig4_limit_cycles"), ("study", "sweep_damping")],
+    indirect=["tab"],
+)
+# A word that the browser has broken has more than one rectangle.
+BROKEN_WORDS = """() => {
+    const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), found = [];
+    while (walker.nextNode()) {
+        for (const word of walker.currentNode.data.matchAll(/[A-Za-z]{2,}/g)) {
+            const range = new Range();
+            range.setStart(walker.currentNode, word.index);
+            range.setEnd(walker.currentNode, word.index + word[0].length);
+            const lines = new Set([...range.getClientRects()].map(box => box.top));
+            if (lines.size > 1) found.push(word[0]);
+        }
+    }
+    return found;
+}"""
+
+
 @pytest.mark.browser
-@pytest.mark.parametrize("width", [390, 1280])
-def test_nothing_scrolls_sideways_and_the_readings_stand_side_by_side_if_they_fit(tab, width):
+@BOTH_PAGES
+@pytest.mark.parametrize("width", [360, 1280])
+def test_the_navigation_stays_in_view_and_nothing_overflows_or_breaks(tab, figure, width):
     tab.set_viewport_size({"width": width, "height": 844})
-    for place in ("figures", "fig4_limit_cycles", "claims", "extras", "convergence-summary"):
-        tab.evaluate("id => id == 'figures' || document.getElementById(id).scrollIntoView()", place)
-        tab.screenshot(path=ROOT / f"results/screenshots/{width}_{place}.png")
+    for link in tab.locator("nav a").all():
+        link.click()
+        place = link.get_attribute("href")
+        tab.screenshot(path=ROOT / f"results/screenshots/{figure}_{width}_{place[1:]}.png")
+        bar, heading = tab.locator(".bar").bounding_box(), tab.locator(place).bounding_box()
+        assert bar["y"] == 0
+        assert bar["height"] <= heading["y"] < 844
     tab.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
     assert tab.evaluate("document.documentElement.scrollWidth") <= width
     assert tab.evaluate("[...document.images].every(each => each.naturalWidth && each.alt)")
-    first, second = (each.bounding_box() for each in tab.locator("#fig7_power img").all())
-    assert (first["y"] == second["y"]) == (width == 1280)
+    assert tab.evaluate(BROKEN_WORDS) == []
 
 
 @pytest.mark.browser
+@BOTH_PAGES
+def test_the_switch_shows_one_reading_at_full_width_or_both_side_by_side(tab, figure):
+    tab.set_viewport_size({"width": 1280, "height": 844})
+    pictures, choices = tab.locator(f"#{figure} img").all(), tab.locator(".switch input").all()
+    for index in range(2):
+        choices[index].check()
+        assert [each.is_visible() for each in pictures] == [index == 0, index == 1]
+        assert pictures[index].locator("..").bounding_box()["width"] > 900
+    choices[2].check()
+    first, second = (each.bounding_box() for each in pictures)
+    assert first["x"] < second["x"]
+    assert first["y"] == second["y"]
+    pictures[0].scroll_into_view_if_needed()
+    tab.screenshot(path=ROOT / f"results/screenshots/{figure}_side_by_side.png")
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize("tab", ["read_twice"], indirect=True)
 def test_the_keyboard_reaches_the_claims_and_unfolds_a_criterion(tab):
     for _ in range(30):
         tab.keyboard.press("Tab")
@@ -113,7 +178,7 @@ def test_the_keyboard_reaches_the_claims_and_unfolds_a_criterion(tab):
     assert not criterion.is_visible()
     for _ in range(60):
         tab.keyboard.press("Tab")
-        if tab.evaluate("document.activeElement.textContent") == "Criterion":
+        if tab.evaluate("document.activeElement.textContent") == "Criterion and details":
             break
     tab.keyboard.press("Enter")
     assert criterion.is_visible()

@@ -39,6 +39,8 @@ def test_a_program_for_the_release_gives_its_values_and_its_jump_records():
     old = json.loads((RELEASE / "output.json").read_text())
     assert min(len(record["t"]) for record in old["records"].values()) > 20
     assert_same(new["records"], old.pop("records"), "records", rel=1e-12)
+    shown = old["trajectory_parts"][-1]  # a repr is for people, and has been reworded
+    old["trajectory_parts"][-1] = shown.replace("2 of 2 cycles", "2 trajectories, 2 cycles each")
     assert_same(new, old, "output", abs=1e-6)
 
 
@@ -72,6 +74,8 @@ def assert_tables_match(folder, names):
             new = new.set_index("claim").loc[old.claim].reset_index()
             assert new.verdict.tolist() == old.verdict.tolist()
             old = old[["measured"]]
+        if "truncation_error" in old:  # the largest over more quantities than the release judged
+            assert (new.truncation_error >= old.pop("truncation_error") - 1e-6).all()
         for column in old.select_dtypes("number"):
             # The release solved the relaxation to 0.01, and one claim is measured on it.
             slack = 0.01 if name in ("relaxation", "claims") else 1e-5

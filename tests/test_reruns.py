@@ -24,7 +24,7 @@ def everything(built):
 
 
 def test_a_figures_code_reruns_that_figure(project):
-    edit(project, "figures/fig6_work.py")
+    edit(project, "paper/figures/fig6_work.py")
     assert planned(project) == {"draw_figure/fig6_work", "write_page"}
 
 
@@ -44,12 +44,12 @@ def test_an_analysis_module_reruns_its_stage_and_what_follows(project):
     assert planned(project) == {"integrate_work", *following}
 
 
-def test_no_analysis_module_reruns_a_solver(project):
+def test_no_analysis_module_reruns_a_solver_of_the_main_run(project):
     for path in project.glob("workflow/shuttle_engine/analysis/**/*.py"):
         edit(project, path)
     rerun = rules(planned(project))
     assert {"average_power", "estimate_spectra", "collect_sweep"} <= rerun
-    assert not rerun & (SOLVING | {"measure_step_error"})
+    assert not rerun & (SOLVING - {"solve_sweep", "solve_battery"} | {"measure_step_error"})
 
 
 def test_the_kernel_reruns_what_steps_in_time_and_no_steady_state(project):

@@ -57,14 +57,23 @@ def test_a_queued_job_runs_the_config_that_it_was_submitted_with(project, built)
 
 
 @pytest.mark.slurm
+def test_a_queued_job_does_not_need_its_overlay(project, built):
+    (project / EVOLUTION).unlink()
+    (overlay := project / "my.yaml").write_text("seed: 1809")
+    status, printed = held_while(project, overlay.unlink, EVOLUTION, "--configfile", "my.yaml")
+    assert status == 0, printed
+    assert contents(project, EVOLUTION) == contents(built, EVOLUTION)
+
+
+@pytest.mark.slurm
 def test_a_queued_job_whose_code_has_changed_fails(project):
     (project / EVOLUTION).unlink()
-    change = partial(edit, project, "solvers/master_equation.py")
+    change = partial(edit, project, "solvers/evolution/solve.py")
     status, _ = held_while(project, change, EVOLUTION, "--retries=0")
     assert status != 0
     assert not (project / EVOLUTION).exists()
     logs = "".join(path.read_text() for path in project.glob(".snakemake/slurm_logs/**/*.log"))
-    assert "solvers.master_equation has changed since this job was submitted" in logs
+    assert "solvers.evolution.solve has changed since this job was submitted" in logs
 
 
 @pytest.mark.slurm

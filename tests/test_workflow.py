@@ -18,9 +18,9 @@ from shuttle_engine.report.digits import rounded
 FIGURES = (
     "fig1_schematic fig2_time_evolution fig3_phase_diagram fig4_limit_cycles fig5_power_spectrum "
     "fig6_work fig7_power figB_operators figC1_steady_state figC2_relaxation "
-    "figE1_momentum_histograms figE2_phase_histograms figE3_log_spectra convergence"
+    "figE1_momentum_histograms figE2_phase_histograms figE3_log_spectra observers convergence"
 )
-EXTRAS = "ergotropy counting_statistics wigner motor battery sweep_map sweep_line"
+EXTRAS = "ergotropy counting_statistics wigner motor battery classical_limit sweep_map sweep_line"
 MEANS = "x charge phonons current heat_hot heat_cold control power_quantum power_viscous"
 POWERS = "power_semiclassical power_quantum power_viscous heat_cold"
 COLUMNS = {
@@ -142,7 +142,7 @@ def test_jobs_log_their_progress(built):
 @pytest.mark.parametrize(
     ("modules", "unwanted"),
     [
-        ("stages.__main__ stages.figures.draw_figure figures." + " figures.".join(FIGURES.split()),
+        (" paper.figures.".join(["stages.__main__ stages.drawing stages.frames", *FIGURES.split()]),
          {"numba", "qutip"}),
         ("pipeline.run pipeline.summary pipeline.resources", {"numpy", "numba"}),
         ("solvers.trajectories solvers.steady_state", {"qutip", "matplotlib", "snakemake"}),

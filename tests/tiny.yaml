@@ -9,6 +9,8 @@ transient: {gamma: 2, cycles: 5, trajectories: 4}
 stationary: {trajectories: 4, cycles: 24, settle_cycles: 4, batch_size: 2}
 fixed_charge: {levels: 16, cycles: 7}
 figures: {formats: [pdf, png], dpi: 40}
+observers: {particles: 50}
+battery: {n_hot: 5}
 motor: {rates: 0.05, kappas: [0.2, 0.4]}
 sweeps:
   map: {eta: [0.1, 0.3], levels: [6, 24]}

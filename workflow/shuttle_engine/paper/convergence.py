@@ -19,11 +19,11 @@ from shuttle_engine.solvers.accuracy.tolerances import (
     TIME_STEP_TOLERANCE,
     TOLERANCE,
     TOP_TOLERANCE,
-    UNCHECKED,
     cutoff_error,
     first_law_residual,
     limit,
     relative,
+    unchecked,
 )
 
 ROUNDING_TOLERANCE = 1e-4  # a fiftieth of that of the time step
@@ -76,12 +76,14 @@ def cutoff_rows(model: Model, cutoffs: pd.DataFrame) -> Iterator[Row]:
         for name in rows[model.levels]:
             solved = [each for each in rows.items() if not np.isnan(each[1][name])]
             target = np.nan
-            if name not in UNCHECKED and len(solved) > 1:
+            if name not in unchecked(own) and len(solved) > 1:
                 target = float(limit(own, name, solved[-2:]))
             for levels, values in solved:
-                error = np.nan if name in UNCHECKED else cutoff_error(own, name, values, target)
+                error = (
+                    np.nan if name in unchecked(own) else cutoff_error(own, name, values, target)
+                )
                 tolerance = (
-                    TOLERANCE if levels == model.levels and name not in UNCHECKED else np.nan
+                    TOLERANCE if levels == model.levels and name not in unchecked(own) else np.nan
                 )
                 yield Row(
                     "levels",
@@ -213,7 +215,7 @@ def convergence_table(
         values = (pair.ours, pair.qutip, abs(pair.difference) / max(1, abs(pair.qutip)))
         labels = (f"qutip_{pair.solver}", pair.quantity, pair.gamma, pair.levels)
         rows.append(Row(*labels, *values, QUTIP_TOLERANCE, "report"))
-    return pd.DataFrame(
+    table = pd.DataFrame(
         asdict(row)
         | {
             "converged": row.converged,
@@ -221,6 +223,8 @@ def convergence_table(
         }
         for row in rows
     )
+    table.attrs["parameters"] = parameters
+    return table
 
 
 def worst_rows(table: pd.DataFrame, by: str) -> pd.DataFrame:
@@ -239,4 +243,5 @@ def verdict_text(table: pd.DataFrame) -> str:
     ]
     count = table.tolerance.notna().sum()
     verdict = accuracy_text(faults, f"all {count} checks are within tolerance.")
-    return f"{verdict}\nUnchecked, for want of a limit: {', '.join(UNCHECKED)}."
+    names = unchecked(Model(**table.attrs.get("parameters", {}).get("model", {})))
+    return f"{verdict}\nUnchecked, as they have no limit or near it too slowly: {', '.join(names)}."

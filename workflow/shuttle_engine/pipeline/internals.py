@@ -129,7 +129,11 @@ class Host:
         return any(True for _ in self._workflow.persistence._read_locks())
 
     def unlock(self) -> None:
-        self._workflow.persistence.cleanup_locks()
+        """What --unlock does. With locks in files, that removes their folder too."""
+        persistence = self._workflow.persistence
+        persistence.cleanup_locks()
+        if folder := getattr(persistence, "_lockdir", None):
+            Path(folder).mkdir(exist_ok=True)
 
     # The plan, once there is one.
 

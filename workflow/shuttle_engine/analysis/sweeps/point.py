@@ -11,6 +11,7 @@ from shuttle_engine.solvers.accuracy.choice import answer
 from shuttle_engine.solvers.accuracy.cutoff import Rung
 from shuttle_engine.solvers.accuracy.evidence import conditional_doubts, cutoff_advice
 from shuttle_engine.solvers.accuracy.step import slowest_rate, time_step_error
+from shuttle_engine.solvers.accuracy.tolerances import unchecked
 from shuttle_engine.solvers.conditional.unravelling import Unravelling
 from shuttle_engine.solvers.progress import solving
 from shuttle_engine.solvers.results import Trajectories
@@ -76,12 +77,15 @@ def solve_point(own: dict[str, Any], judge: Judge | None = None) -> dict[str, An
     if "trajectories" in own:
         point |= {name: np.full(own["trajectories"], np.nan) for name in ON_TRAJECTORIES}
         point["time_step_error"] = np.nan
+    point["unchecked"] = ""
     point |= judge.unjudged() if judge else {}
     try:
         found = answer(model, solver, own.get("tolerance", 0.01), own.get("seed", 0))
         point |= {name: found.steady[name] for name in point if name in found.steady}
         point |= {"solver": found.solver, "note": found.fault}
         if rung := found.rung:
+            names = [name for name in unchecked(model) if name in point]
+            point["unchecked"] = ", ".join(names + ["power_ratio"] * ("trajectories" in own))
             point |= {
                 "levels": rung.steady.model.levels,
                 "truncation_error": rung.truncation_error(),

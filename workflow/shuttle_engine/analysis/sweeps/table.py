@@ -23,7 +23,6 @@ from shuttle_engine.solvers.accuracy.tolerances import (
     relative,
 )
 
-UNCHECKED = ("power_quantum", "power_ratio")  # with a wall, they grow with the levels
 MOST_NOTES = 3
 
 
@@ -71,12 +70,10 @@ def _summarised(
         control_share=_share(points.control, points.control + points.heat_hot),
         electrons_per_cycle=cycle * points.current,
         converged=(points.note == "") & ~(points.truncation_error > TOLERANCE),
-        unchecked=", ".join(UNCHECKED[: 1 + bool(window)]),
         settled=True,  # a steady state is, by definition
     )
     if "current_error" in points:
         points["electrons_per_cycle_error"] = cycle * points.current_error
-        points["unchecked"] = points.unchecked.where(points.solver == "quantum", "")
     if "sampled_power" in points:
         pairs = (each[["sampled_power", "power_semiclassical"]].to_numpy() for _, each in groups)
         ratios = np.array([jackknife(each, lambda means: means[0] / means[1]) for each in pairs])

@@ -46,7 +46,7 @@ def cutoff_errors(result: Result[Any], check: Result[Any]) -> dict[str, float]:
     model, pair = result.model, [(each.model.levels, each.values) for each in (result, check)]
     return {
         name: cutoff_error(model, name, result.values, limit(model, name, pair))
-        for name in judged(result)
+        for name in judged(model, result)
     }
 
 
@@ -102,6 +102,10 @@ def passing_rungs(
     solve = cache(lambda levels: solve_steady(replace(model, levels=levels), **options))
     reach = levels_to_reach(model) if charge is None else 0
     phonons = 0.0 if model.field else model.damping * model.n_damping / model.friction(1)
+    if (
+        COSTLY // 2 < reach <= most and not model.field
+    ):  # a small solve may show that it is hopeless
+        phonons = _thermal_phonons(solve(LADDER[0]))
     for index, levels in enumerate(each for each in LADDER if each <= most):
         if levels < max(lowest, reach, LEVELS_PER_PHONON * phonons):
             continue

@@ -16,14 +16,21 @@ FALSE_ALARM = 1e-4  # for each comparison of two means that have statistical err
 SMALLEST_SCALE = 1e-3  # a mean of trajectories that vanishes is compared with this instead
 NEAR_ZERO = 0.01  # of its natural size, below which a quantity's error is relative to that
 
-# These have no limit: with a wall they grow with the levels. All that is not listed is judged.
-UNCHECKED = ("power_quantum", "control_printed", "coupling_source", "coupling_drain")
+# With a wall, the first grows with the levels without limit. So may ⟨exp(2ηx)⟩, in the rest.
+UNBOUNDED = ("power_quantum", "control_printed", "coupling_source", "coupling_drain")
+# With a wall, rare kicks to high levels make these approach their limit only as levels^(-1/2).
+SLOW = ("power_load_noise", "uncertainty_load")
 DIAGNOSTICS = ("top_population", "energy_rate", "control_generator")  # are checks themselves
 FLUXES = ("heat_hot", "heat_cold", "control", "power_field", "power_load")
 
 
-def judged(names: Iterable[str]) -> list[str]:
-    return [name for name in names if name not in (*UNCHECKED, *DIAGNOSTICS)]
+def unchecked(model: Parameters) -> tuple[str, ...]:
+    """The quantities that "converged" does not cover. It covers every other one."""
+    return UNBOUNDED + SLOW * bool(model.shape.has_wall and model.kappa_load and model.lift)
+
+
+def judged(model: Parameters, names: Iterable[str]) -> list[str]:
+    return [name for name in names if name not in (*unchecked(model), *DIAGNOSTICS)]
 
 
 def extrapolate(levels: Any, value: Any, other_levels: Any, other_value: Any, exponent: Any) -> Any:
@@ -63,17 +70,21 @@ def _natural_sizes(model: Parameters, values: Any) -> dict[str, float]:
     rounding = 1e-9 * min(model.rate_source, model.rate_drain) * min(charge, abs(1 - charge))
     noise = abs(np.nan_to_num(values.get("fano", 0.0))) * current
     heat = flux * min(affinity(model.n_bar), 50) / model.spacing
+    lifting = model.lift * model.kappa_load * phonons
     sizes = dict.fromkeys((*FLUXES, "heat_hot_printed", "power_viscous"), flux)
     return sizes | {
         "x": swing / 10,
-        "p": swing,
-        "force": model.kappa * swing,
+        "p": 10 * swing,  # zero in a steady state, but for the damping's pull
+        "force": 10 * model.kappa * swing,
         "phonons": 1e-7,
         "charged_phonons": 1e-7,
         "ergotropy": model.spacing * phonons,
         "current": rounding,
         "third_cumulant": 10 * max(noise, current, rounding),
-        "efficiency": 1.0,
+        # Near the stall these are small differences, good to a tenth of the phonons' tolerance.
+        "power_load": max(flux, 10 * lifting),
+        "efficiency": max(1.0, 10 * lifting / flux),
+        **dict.fromkeys(("uncertainty_load", "uncertainty_current"), 0.5),
         "entropy_production": heat,
     }
 
@@ -92,10 +103,11 @@ def cutoff_error(model: Parameters, name: str, values: Mapping[str, Any], target
     value, sizes = np.asarray(values[name], float), _natural_sizes(model, values)
     if np.array_equal(value, target, equal_nan=True):
         return 0.0
-    # A ratio has no digits to judge where its denominator is all but zero.
-    below = {"fano": "current", "uncertainty_current": "current", "uncertainty_load": "power_load"}
-    if name in below and abs(values[below[name]]) < 1e-4 * sizes[below[name]]:
-        return 0.0
+    if name in ("fano", "uncertainty_current") and abs(values["current"]) < 1e-4 * sizes["current"]:
+        return 0.0  # a ratio to the current has no digits where that is only rounding
+    if name.startswith("uncertainty_"):  # it has a pole where the flow stalls, and its inverse none
+        with np.errstate(divide="ignore"):
+            value, target = np.nan_to_num(1 / value), np.nan_to_num(1 / np.asarray(target))
     scale = max(np.max(np.abs(target)), NEAR_ZERO * sizes.get(name, 0.0), 1e-300)
     with np.errstate(invalid="ignore", over="ignore"):
         return float(

@@ -43,7 +43,8 @@ def response(
 ) -> Array:
     """The traces for a Hermitian `observable` and `sources`, shape (times, sources).
 
-    The evolved observable must decay to zero. `tolerance` is relative to `size`.
+    The sources must be traceless, unless the generator loses trace. `tolerance` is relative to
+    `size`.
     """
     model, scale = generator.model, abs(observable).max()
     ordered, places = np.unique(np.append(0.0, times), return_inverse=True)
@@ -51,7 +52,7 @@ def response(
     if len(ordered) == 1 or not scale * size:
         return np.tile(start, (len(times), 1))
     # Each interval takes a whole multiple of its own number of steps, so that all shrink alike.
-    unit = min(max(float(np.median(np.diff(ordered))), model.cycle / 4096), model.cycle / 8)
+    unit = min(max(float(np.diff(ordered).mean()), model.cycle / 4096), model.cycle / 8)
     legs = _legs(ordered[1:], unit, LONGEST_LEG * model.cycle)
     weight = max(np.linalg.norm(source, "nuc", axis=(1, 2)).sum() for source in sources)
     spent = 1e-3 * tolerance * size / (weight * scale) if weight else np.inf
@@ -66,6 +67,8 @@ def response(
         for length, count, stride in legs:
             chunk = max(1, int(LONGEST_LEG * model.cycle / length))
             for done in range(0, count, chunk):
+                if min(generator.unseen) == 1:  # the identity stays, and no source sees it
+                    state -= np.einsum("nii->", state) / (2 * model.levels) * np.eye(model.levels)
                 if np.linalg.norm(state) < spent:
                     break
                 means, state = steps(length)(state, min(chunk, count - done))

@@ -20,7 +20,11 @@ FACTORS = (0.5, 0.75, 1, 1.5, 2, 3)
 def run(job: Job) -> None:
     model, operators = job_model(job), read_operators(job)
     stored = read_columns(job.paths("steady_state")[0])
-    names = [name for name in (*judged(stored), "power_quantum") if name not in ("gamma", "levels")]
+    names = [
+        name
+        for name in (*judged(model, stored), "power_quantum")
+        if name not in ("gamma", "levels")
+    ]
     sizes = {min(round(factor * model.levels), MAX_LEVELS) for factor in FACTORS}
     with job.writer("cutoffs") as append:
         for levels in sorted({*sizes, check := other_cutoff(model.levels)}):
