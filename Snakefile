@@ -35,4 +35,5 @@ rule all:
 
 
 onsuccess:
-    logger.warning(this.summary())
+    if this.host.runs_jobs:  # and has not just touched files
+        logger.warning(this.summary())

@@ -5,19 +5,10 @@ theme:
   highlightjs: false  # it would be fetched from elsewhere
 nav:
   - index.md
-  - findings.md
-  - model.md
-  - methods.md
-  - config.md
-  - running.md
-  - tables.md
-  - extras.md
-  - tutorial.md
-  - api.md
-  - reruns.md
-  - clusters.md
-  - performance.md
-  - extending.md
+  - first-run.md
+  - Guides: [paper.md, study.md, tutorial.md, records.md, device.md, clusters.md, extending.md]
+  - Reference: [running.md, config.md, sweeps.md, tables.md, api.md]
+  - Reasons: [findings.md, model.md, methods.md, performance.md]
 plugins:
   - search
   - mkdocstrings:

@@ -12,6 +12,8 @@ from shuttle_engine.pipeline.bundle import ROOT
 
 COMMIT = "dedfd56"
 COMPILE = """
+import compileall
+compileall.compile_dir(s.__path__[0], quiet=1)
 from shuttle_engine import Model, evolve, trajectories
 evolve(Model(levels=4), 1)
 for precision in ("single", "double"):

@@ -60,11 +60,11 @@ def study(tmp_path_factory):
         run([COMMAND, "init", folder, "--template", "motor"], folder.parent)
         lines = (ROOT / "workflow/templates/record/simulated_clicks.csv").read_text().splitlines()
         early = [line for line in lines[3:] if float(line.split(",")[0]) < 100 * math.pi]
-        (folder / "my {clicks}.csv").write_text("\n".join(lines[:3] + early))
+        (folder / "my $(clicks).csv").write_text("\n".join(lines[:3] + early))
         sweep = {"kappa": [0.1, 0.2], "well": "harmonic", "field": 0.5, "gamma": 0, "eta": 0.5}
         sweep |= {"x0": 0, "f_source": 1, "quantities": ["electrons_per_cycle", "fano", "phonons"]}
         model = {"well": "half_harmonic", "gamma": 1, "field": 0, "kappa": 0.2, "eta": 0.3}
-        record = {"file": "my {clicks}.csv", "cycles": 100, "vary": "rate", "steps_per_cycle": 8}
+        record = {"file": "my $(clicks).csv", "cycles": 100, "vary": "rate", "steps_per_cycle": 8}
         configure(
             folder,
             title="Mine <b> & yours",

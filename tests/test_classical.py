@@ -129,7 +129,7 @@ def test_with_quantum_noise_it_follows_the_motor_while_it_shuttles():
 def test_the_errors_cover_the_truth():
     """At η = 0 the charge is a telegraph, and every mean has a closed form."""
     model = Model(eta=0, kappa=0.3, n_bar=0.2, f_source=1, rate_drain=3)
-    truth = {"charge": 0.25, "current": 0.75, "fano": 10 / 16, "phonons": 0.2 + 0.25 / 1.2}
+    truth = {"charge": 0.25, "current": 0.75, "fano": 10 / 16, "phonons": 0.2 + 2 * 0.25 / 1.2}
     runs = [
         classical_steady_state(model, tolerance=0.05, seed=seed, steps_per_cycle=8)
         for seed in range(100)

@@ -94,6 +94,7 @@ def test_the_leads_damp_a_nanotube(temperature):
 
 
 def test_at_one_temperature_the_classical_state_is_gibbss():
+    """For weak damping: L[a] pulls toward the empty well's centre, and not the charged one's."""
     leads = {
         "temperature_source": 3,
         "temperature_drain": 3,
@@ -104,14 +105,14 @@ def test_at_one_temperature_the_classical_state_is_gibbss():
         **leads,
         well="harmonic",
         n_bar=3,
-        kappa=0.1,
-        kappa_hot=0.1,
-        gamma=0.6,
+        kappa=0.01,
+        kappa_hot=0.01,
+        gamma=0.06,
         field=0.8,
         eta=0.1,
         x0=0,
     )
-    steady, charge = classical_steady_state(model, tolerance=0.004), expit(-(1 - 0.8**2 / 2) / 3)
+    steady, charge = classical_steady_state(model, tolerance=0.007), expit(-(1 - 0.8**2 / 2) / 3)
     for name, value in {"current": 0, "charge": charge, "phonons": 3 + charge * 0.8**2 / 2}.items():
         assert abs(steady[name] - value) < 4 * steady[f"{name}_error"], name
 

@@ -123,4 +123,5 @@ def test_the_operators_are_those_of_the_well():
 
 def test_no_public_name_hides_one_of_numpys_or_qutips():
     assert all(getattr(se, name) for name in se.__all__)
-    assert not set(se.__all__) & {*np.__all__, *(name for name in dir(qutip) if name[0] != "_")}
+    theirs = {name for name, each in vars(qutip).items() if not isinstance(each, type(qutip))}
+    assert not set(se.__all__) & {*np.__all__, *theirs}

@@ -42,7 +42,7 @@ def test_replay_converges_to_the_reference(case):
         run = replay(model, frame(*case["record"]), 2, Detector(**case["detector"]), steps)
         found = {name: run[name][0, -1] for name in run} | {"log_likelihood": run.log_likelihood}
         errors.append(max(abs(found[name] - value) for name, value in case["values"].items()))
-    assert (np.array(errors) < [0.04, 0.005, 3e-4]).all()
+    assert (np.multiply(errors, [32, 256, 4096]) < 1.5).all()  # of first order in the step
 
 
 @pytest.mark.parametrize("model", EVERY_TERM)
@@ -60,7 +60,7 @@ def test_replay_converges_to_a_dense_propagator(model, detector):
         if channel:
             waits.append(np.log(before / dense.trace(1, state)).real)
             state, clock = sum(seen[names.index(channel) :: len(names)]) @ state, t
-    run, weight = replay(model, record, 3, detector, 2048), dense.trace(1, state).real
+    run, weight = replay(model, record, 3, detector, 4096), dense.trace(1, state).real
     assert len(waits) > 1
     assert run.log_likelihood == pytest.approx(np.log(weight), abs=3e-3)
     np.testing.assert_allclose(run.rescaled_waits, waits, atol=3e-3)

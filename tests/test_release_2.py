@@ -69,10 +69,8 @@ def assert_tables_match(folder, names, scenario=""):
 
 def test_a_folder_that_the_release_started_takes_its_commands_and_gives_its_tables(tmp_path):
     folder = shutil.copytree(RELEASE / "init", tmp_path / "started")
-    assert (
-        load_config([folder / "config.yaml"]).record
-        == load_config([RELEASE.parents[1] / "config.yaml"]).record
-    )
+    shipped = load_config([RELEASE.parents[1] / "config.yaml"], {"stationary": {"batch_size": 16}})
+    assert load_config([folder / "config.yaml"]).record == shipped.record
     shutil.copy(RELEASE / "config.yaml", folder)
     for line in (RELEASE / "commands.txt").read_text().splitlines():
         run([COMMAND, *shlex.split(line)], folder)

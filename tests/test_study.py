@@ -37,17 +37,20 @@ def test_a_record_ends_in_a_fit_and_editing_it_reruns_only_that_record(study, tm
     fit = table(folder, "record_first").set_index("parameter")
     assert abs(fit.value["rate"] - 1) < 4 * fit.error["rate"] < 0.5
     assert 'id="record_first"' in page(folder)
-    clicks = folder / "my {clicks}.csv"
+    clicks = folder / "my $(clicks).csv"
     clicks.write_text(clicks.read_text() + "\n\n")
     rerun = jobs(snakemake(folder, "--dry-run"))
     assert rerun == {"fit_record/first", "draw_record/first", "write_page"}
     clicks.unlink()
-    assert "records.first.file is my {clicks}.csv" in snakemake(folder, "--dry-run", ok=False)
+    assert "records.first.file is my $(clicks).csv" in snakemake(folder, "--dry-run", ok=False)
 
 
 def test_a_devices_page_has_si_units_and_the_checks(tmp_path):
     run([COMMAND, "init", tmp_path, "--template", "device"], tmp_path)
-    quick = {"device": {"quality": 50}, "sweeps": {"load": "off", "current": {"bias": [0, 1e-3]}}}
+    quick = {
+        "device": {"quality": 50, "temperature_cold": 1},
+        "sweeps": {"load": "off", "current": {"bias": [0, 1e-3]}},
+    }
     (tmp_path / "quick.yaml").write_text(yaml.safe_dump(quick | {"figures": {"dpi": 40}}))
     assert run([COMMAND, "run", "--configfile", "quick.yaml"], tmp_path).endswith("index.html\n")
     for words in ("pA<", "W<", "Weak damping", "The solver is semiclassical"):

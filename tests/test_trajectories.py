@@ -110,7 +110,7 @@ def test_quiet_steps_change_neither_the_record_nor_any_series(gamma):
     ]
     (quiet,) = (table for table in ensembles[1].tables if isinstance(table, Quiet))
     assert quiet.longest_wait[0] < 0.1
-    quiet.longest_wait[:] = np.inf
+    quiet.longest_wait[:] = quiet.near_wait[:] = np.inf
     (quick,), (plain,) = (ensemble.stream(range(1)) for ensemble in ensembles)
     np.testing.assert_array_equal(quick.record["t"], plain.record["t"])
     for name in plain:

@@ -98,7 +98,7 @@ def test_eigenvalues_are_the_nearest_of_a_dense_solve(model, omega):
 
 def test_the_eigenvalue_near_the_frequency_gives_the_threshold_of_shuttling():
     leads = {"rate_source": 0.5, "rate_drain": 0.5, "f_source": 1, "eta": 0.02, "x0": 0.25}
-    model = Model(well="harmonic", gamma=0, field=0.5, kappa=0.1, levels=32, **leads)
+    model = Model(well="harmonic", gamma=0, field=0.5, kappa=0.02, levels=32, **leads)
     (mode,) = liouvillian_eigenvalues(model, 1, 1)
     assert model.kappa + 2 * mode.real == pytest.approx(2 * 0.5 * 0.02 * 0.5 / 2, rel=0.03)
 

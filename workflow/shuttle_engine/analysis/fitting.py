@@ -133,7 +133,7 @@ def _notes(names: Array, unknown: Array, at_limit: Array, reached: bool) -> list
         )
     elif unknown.any():
         notes.append(f"The record cannot tell the value of {names[unknown][0]}. Hold it fixed.")
-    for name in names[at_limit]:
+    for name in names[at_limit & ~unknown]:
         notes.append(
             f"The fit ends at a limit of {name}, so its error is only a rough bound on one side."
         )

@@ -280,6 +280,10 @@ class Config(Section):
     def measured(self, name: str) -> dict[str, Any]:
         """The parameters of a record's fit."""
         record = self.records[name].model_dump()
+        if {"{", "}"} & {*record["file"]}:
+            raise ShuttleError(
+                f"file is {record['file']}, but Snakemake reserves braces. Rename it."
+            )
         record["steps_per_cycle"] = record["steps_per_cycle"] or self.steps_per_cycle
         if (unit := record["time_unit"]) == "cycles":
             record["time_unit"] = self.engine.cycle

@@ -66,6 +66,11 @@ def compiled(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """The same, for a part so small that counting references to its arguments would cost more."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def kernel(function: Function) -> Function:
     """A cached entry point. Its first argument is the state, whose type selects the version."""
     versions: dict[Any, Callable[..., Any]] = {}

@@ -15,6 +15,7 @@ from shuttle_engine.solvers.packing import pack
 
 MAX_STEPS_PER_CYCLE = 4096
 MAX_SAMPLES = 10**8
+CACHE_LINE = 64
 
 
 def step_count(cycles: float, steps_per_cycle: int, most: float = MAX_SAMPLES) -> int:
@@ -45,7 +46,13 @@ def smallest(dtype: DTypeLike) -> float:
 
 def as_table(values: Array, dtype: DTypeLike) -> Array:
     """A contiguous copy of numbers of order one. Anything that has units needs `normalised`."""
-    return np.ascontiguousarray(np.where(abs(values) < smallest(dtype), 0, values), dtype=dtype)
+    # NumPy aligns to 16 bytes, so every other load of a register would straddle two cache lines.
+    size = values.size * np.dtype(dtype).itemsize
+    room = np.empty(size + CACHE_LINE, np.uint8)
+    start = -room.ctypes.data % CACHE_LINE
+    table = room[start : start + size].view(dtype).reshape(values.shape)
+    table[...] = np.where(abs(values) < smallest(dtype), 0, values)
+    return table
 
 
 def normalised(values: Array, axis: int | None = None) -> tuple[Array, Array]:

@@ -85,7 +85,7 @@ def _text_cells(path: Path) -> pd.DataFrame:
             io.BytesIO("\n".join([padding, *body]).encode()),
             sep=separator,
             header=None,
-            usecols=[*layout.places.values(), layout.width],
+            usecols=sorted({0, *layout.places.values(), layout.width}),
             dtype="string[pyarrow]",
             na_filter=False,
             skip_blank_lines=False,
@@ -96,14 +96,14 @@ def _text_cells(path: Path) -> pd.DataFrame:
         raise ShuttleError(f"{path} is not a well-formed table: {str(error).strip()}.") from None
     cells.index += layout.line + 1
     cells = cells.fillna("").apply(lambda column: column.str.strip(" \t\xa0'\"="))
+    cells = cells[~cells[0].str.startswith("#")]
     if (long := cells[layout.width] != "").any():
         raise ShuttleError(
             f"{path}, line {long.idxmax()}: it has more fields than the header. If a decimal comma "
             "splits a number, quote it, or separate the columns with semicolons."
         )
     cells = cells[[*layout.places.values()]].set_axis([*layout.places], axis=1)
-    first = cells.iloc[:, 0].str.startswith("#")
-    return cells[(cells != "").any(axis=1) & ~first]
+    return cells[(cells != "").any(axis=1)]
 
 
 def _parquet_cells(path: Path) -> pd.DataFrame:

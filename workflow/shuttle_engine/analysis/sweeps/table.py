@@ -103,7 +103,7 @@ def _in_si(
     for name in points:
         scales, names = zip(*(each.si_unit(name, units[name]) for each in devices), strict=True)
         if names[0] != units[name]:
-            points[name], units[name] = points[name] * scales, names[0]
+            points[name], units[name] = points[name] * np.array(scales), names[0]
     units |= {name: unit for name, (unit, *_) in SHEET.items()} | {"rate": "1/s", "well": "text"}
     others = places.drop(columns=[*sheets, "levels"], errors="ignore")
     return pd.concat([others, sheets, points], axis=1)

@@ -34,6 +34,25 @@ def _relaxation_rate(model: Model, states: States) -> float:
     return max(min(friction, np.nan_to_num(total, nan=1.0), 0.1), 1e-300)
 
 
+def _visits_are_brief(
+    chains: Chains, energies: list[float], values: dict[str, float], tolerance: float
+) -> bool:
+    """Whether one of two states is so short-lived that a few visits more would change little.
+
+    If so, what three such visits would do is added to the errors in `values`.
+    """
+    model, stay = chains.model, chains.rarer_stay()
+    share = 3 * stay / (chains.steps * chains.motion.dt)
+    shift = share * (energies[-1] - energies[0]) / model.spacing
+    if chains.switches >= FEWEST_SWITCHES or not shift <= tolerance * abs(values["phonons"]) / 2:
+        return False
+    step = max(abs(values["current"]), 1 / model.cycle)
+    noise = 2 * share * stay * step**2 / (abs(values["current"]) or math.nan)
+    for name, more in {"phonons": shift, "current": share * step, "fano": noise}.items():
+        values[f"{name}_error"] = math.hypot(values[f"{name}_error"], more)
+    return True
+
+
 def _doubt(chains: Chains, bistable: bool, window: int | None, miss: float) -> tuple[str, float]:
     """What is still wrong, and by what factor the run must grow to mend it."""
     if bistable and chains.switches < FEWEST_SWITCHES:
@@ -88,14 +107,15 @@ def time_averages(
     ):
         while True:
             while (before := chains.steps) < goal:
-                chains.add_block()
+                chains.grow(goal)
                 advance((chains.steps - before) // steps_per_cycle)
             window = chains.window(1e-3 * tolerance * fewest) if block_steps >= wanted / 2 else None
             values = chains.estimates(window or 1)
+            unweighed = bistable and not _visits_are_brief(chains, energies, values, tolerance)
             miss = values["phonons_error"] / (tolerance * max(abs(values["phonons"]), fewest))
-            note, growth = _doubt(chains, bistable, window, miss)
+            note, growth = _doubt(chains, unweighed, window, miss)
             room = budget / chains.work
-            hopeless = bistable and FEWEST_SWITCHES / (chains.switches + 3) > room
+            hopeless = unweighed and FEWEST_SWITCHES / (chains.switches + 3) > room
             if not note or room < 1.1 or hopeless:
                 break
             goal = chains.steps * min(max(1.15 * growth, 1.25), 4, room)

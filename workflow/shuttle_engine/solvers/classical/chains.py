@@ -53,17 +53,24 @@ class Chains:
         """A jump costs about as much as a step."""
         return self.steps + self.sums[..., SUMS.index("jumps")].sum()
 
-    def add_block(self) -> None:
+    def grow(self, goal: float) -> None:
+        """Add blocks toward a `goal` of steps: as many as a fraction of a second allows."""
         if self.sums.shape[1] == MOST_BLOCKS:
             self.sums, self.block_steps = (
                 self.sums[:, ::2] + self.sums[:, 1::2],
                 2 * self.block_steps,
             )
-        block = np.zeros((CHAINS, 1, len(SUMS)))
+        missing = math.ceil((goal - self.steps) / (CHAINS * self.block_steps))
+        count = min(
+            missing,
+            MOST_BLOCKS - self.sums.shape[1],
+            STEPS_PER_CALL // (CHAINS * self.block_steps) + 1,
+        )
+        block = np.zeros((CHAINS, count, len(SUMS)))
         for state, rng, sums in zip(self.states, self.streams, block, strict=True):
             for done in range(0, self.block_steps, STEPS_PER_CALL):
                 steps = min(STEPS_PER_CALL, self.block_steps - done)
-                sums += accumulate(state, steps, self.motion, *self.thresholds, rng)
+                accumulate(state, steps, self.motion, *self.thresholds, rng, sums)
         self.sums = np.concatenate([self.sums, block], axis=1)
 
     def kept(self, name: str, merged: int = 1) -> Array:
@@ -77,6 +84,14 @@ class Chains:
     def switches(self) -> int:
         kept = self.kept("switches")
         return round(kept.sum() * self.block_steps)
+
+    def rarer_stay(self) -> float:
+        """The mean time of a stay in the rarer of two states. Infinite until all have left it."""
+        far, switches = (self.sums[..., SUMS.index(name)].sum() for name in ("far", "switches"))
+        if len({*self.states[:, 4]}) > 1:
+            return math.inf
+        stayed = self.steps - far if self.states[0, 4] else far
+        return stayed * self.motion.dt / max(switches / 2, 1)
 
     def window(self, smallest: float) -> int | None:
         """How many blocks outlast the memory of the energy and the charge, if the run is that long.

@@ -12,6 +12,8 @@ from shuttle_engine.solvers.generator import dephasing_rates
 from shuttle_engine.solvers.packing import pack
 from shuttle_engine.solvers.splitting import as_table, negligible, normalised
 
+NEAR = 0.99  # of the ground state
+
 
 def monitoring_tables(
     model: Model, operators: Operators, dt: float, dtype: type, noise_seen: float = 0.0
@@ -39,11 +41,15 @@ def monitoring_tables(
         floor=negligible(dtype) ** 1.5,
     )
     longest_wait = escape.max(axis=1) * dt
+    near = np.cumsum(vectors[0] ** 2) < NEAR
+    near_wait = escape[:, near].max(axis=1, initial=0) * dt
     if model.gamma or model.field:
-        longest_wait[1] = np.inf
+        longest_wait[1] = near_wait[1] = np.inf
     survival = [np.eye(model.levels) + operators.of_position(np.expm1(e)) for e in exponents]
     quiet = Quiet(
         longest_wait=longest_wait,
+        near=as_table(operators.of_position(near), dtype),
+        near_wait=near_wait,
         survival=as_table(np.array(survival), dtype),
         position=as_table(operators.x.real, dtype),
         force=as_table(pull, dtype),

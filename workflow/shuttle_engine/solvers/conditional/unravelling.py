@@ -27,7 +27,7 @@ from shuttle_engine.physics.thermodynamics import (
     ratchet_rate,
 )
 from shuttle_engine.solvers.conditional.kernels.sampling import MAX_JUMPS_PER_STEP
-from shuttle_engine.solvers.conditional.kernels.trajectory import Accounts, advance_trajectory
+from shuttle_engine.solvers.conditional.kernels.trajectory import Accounts, Rows, advance_trajectory
 from shuttle_engine.solvers.conditional.monitoring import monitoring_tables
 from shuttle_engine.solvers.kernels.free import Basis
 from shuttle_engine.solvers.packing import pack, unpack
@@ -135,7 +135,17 @@ class Unravelling:
         )
         rows, self.scales = normalised(measuring_rows(free_steps(model, dt / 2), self.measured), 2)
         # One copy for both charges, if it serves, leaves more of the cache for the rest.
-        self.rows = as_table(rows[: 1 if np.array_equal(*rows) else 2], self.dtype)
+        rows = rows[: 1 if np.array_equal(*rows) else 2]
+        sparse = rows.any(axis=0).sum(axis=1) <= 3 * model.levels
+        sparse[0] = False  # there must be a dense one
+        places = np.flatnonzero(rows[:, sparse].any(axis=(0, 1)))
+        dense, rest = (
+            as_table(each, self.dtype) for each in (rows[:, ~sparse], rows[:, sparse][..., places])
+        )
+        self.rows, self.order = (
+            Rows(dense, places, rest),
+            np.argsort(np.argsort(sparse, kind="stable")),
+        )
 
     def stream(self, indices: range) -> Iterator[Trajectories]:
         """Yield the trajectories one by one, so that an ensemble need not fit in memory."""
@@ -189,7 +199,7 @@ class Unravelling:
             done = stop
 
         series = self.scales.T[:, accounts.charge.astype(int)]
-        series = np.multiply(series, means.T, order="C")
+        series = np.multiply(series, means.T[self.order], order="C")
         series[:, 0] = [np.vdot(operator[charge], start).real for operator in self.measured]
         times, channels = map(np.concatenate, zip(*records, strict=True))
         return Trajectories(

@@ -11,9 +11,9 @@ from shuttle_engine.solvers.generator import Generator
 from shuttle_engine.solvers.progress import progress
 from shuttle_engine.solvers.steady.resolvent import Resolvent
 
-RESIDUAL = 1e-5  # relative; the space is tested against solves only once it serves this well
-TOLERANCE = 3e-8  # of the value at the worst-served frequency, relative to the largest value
-AGREEMENTS = 2  # so many predictions in a row must meet it
+RESIDUAL = 1e-5  # relative; the space must serve every frequency this well
+TOLERANCE = 3e-8  # on what one more solve changes at any frequency, relative to the peak
+AGREEMENTS = 2  # so many solves in a row must meet it
 SPACE_BYTES = 2e8
 
 
@@ -78,22 +78,19 @@ def transform(generator: Generator, observable: Array, source: Array, omegas: Ar
     if not source.any():
         return values[places]
     space, worst, agreed = _Space(generator, observable, source), 0, 0
-    residuals, room = (
-        np.ones(len(distinct)),
-        int(np.clip(SPACE_BYTES / (3 * source.nbytes), 8, 120)),
-    )
+    room = int(np.clip(SPACE_BYTES / (3 * source.nbytes), 8, 120))
     with progress("spectrum", None, "solve") as advance:
         while len(waiting) and agreed < AGREEMENTS:
             index = waiting[worst]
             solution = _solution(generator, source, distinct[index])
-            predicted, values[index] = values[index], space.row @ solution.ravel()
-            near = abs(predicted - values[index]) <= TOLERANCE * abs(values).max()
-            agreed = agreed + 1 if near and residuals[worst] <= RESIDUAL else 0
+            before, values[index] = values.copy(), space.row @ solution.ravel()
             waiting = np.delete(waiting, worst)
             if len(space.directions) == room:
                 space, agreed = _Space(generator, observable, source), 0
             space.add(solution)
             values[waiting], residuals = space.predict(distinct[waiting])
+            still = abs(values - before).max() <= TOLERANCE * abs(values).max()
+            agreed = agreed + 1 if still and residuals.max(initial=0) <= RESIDUAL else 0
             worst = int(residuals.argmax()) if len(waiting) else 0
             advance(1)
     return values[places]

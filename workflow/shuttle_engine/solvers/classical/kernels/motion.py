@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shuttle_engine.solvers.compilation import compiled
+from shuttle_engine.solvers.compilation import inlined
 
 MAX_JUMPS_PER_STEP = 100_000
 
@@ -40,7 +40,7 @@ class Motion(NamedTuple):
     kicks: float  # 1 with quantum noise, else 0
 
 
-@compiled
+@inlined
 def drift(
     step: Drift, u: float, v: float, charge: int, rng: np.random.Generator
 ) -> tuple[float, float]:
@@ -52,12 +52,12 @@ def drift(
     return u, v
 
 
-@compiled
+@inlined
 def side(motion: Motion, u: float) -> float:
     return copysign(1.0, u) if motion.wall else 1.0
 
 
-@compiled
+@inlined
 def _channel(lead: Lead, offset: float, reach: float, charge: int) -> tuple[float, float]:
     """The rate of the jump that is open to this charge, and (∂_x √rate)²."""
     share, slope = lead.open_share[charge], lead.steepness
@@ -69,7 +69,7 @@ def _channel(lead: Lead, offset: float, reach: float, charge: int) -> tuple[floa
     return rate, rate * slope**2
 
 
-@compiled
+@inlined
 def escape(motion: Motion, x: float, charge: int) -> tuple[float, float, float]:
     """The rates out of a charge at the source and at the drain, and the diffusion of p by both."""
     offset = x - motion.x0
@@ -79,7 +79,7 @@ def escape(motion: Motion, x: float, charge: int) -> tuple[float, float, float]:
     return source, drain, motion.kicks * (first + second)
 
 
-@compiled
+@inlined
 def tunnel(
     motion: Motion,
     x: float,
@@ -113,6 +113,6 @@ def tunnel(
     raise OverflowError("too many jumps in one step")
 
 
-@compiled
+@inlined
 def shake(variance: float, rng: np.random.Generator) -> float:
     return sqrt(variance) * rng.standard_normal() if variance > 0 else 0.0

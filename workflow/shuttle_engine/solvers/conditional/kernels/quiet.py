@@ -1,7 +1,8 @@
 """Part B where no jump occurs and nothing dephases: KρK with one fixed K, in two products.
 
 The first wait of a step is drawn before the state is looked at. If it outlasts the step at every
-position, the position itself is not needed, and nor is its basis.
+position, or at all of those among which the draw will fall, then the position itself is not needed,
+and nor is its basis.
 """
 
 from typing import NamedTuple
@@ -17,9 +18,19 @@ class Quiet(NamedTuple):
     """Every matrix is in the energy basis."""
 
     longest_wait: Array  # (charge): a wait past this means no jump; infinite if K is not all of B
+    near: Array  # (m, n): the projector on the lowest positions, where the ground state lies
+    near_wait: Array  # (charge): a wait past this means no jump at any of those
     survival: Array  # (charge, m, n): K
     position: Array
     force: Array  # in units of the monitor's `force_scale`
+
+
+@compiled
+def is_quiet(state: Array, quiet: Quiet, charge: int, uniform: float, wait: float) -> bool:
+    """Whether the position that `uniform` would draw is sure to see no jump."""
+    if wait >= quiet.longest_wait[charge]:
+        return True
+    return wait >= quiet.near_wait[charge] and uniform < np.dot(quiet.near.ravel(), state.ravel())
 
 
 @compiled

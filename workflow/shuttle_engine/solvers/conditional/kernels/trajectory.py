@@ -13,7 +13,7 @@ from shuttle_engine.solvers.conditional.kernels.conditioning import (
     normalise_likelihood,
     push,
 )
-from shuttle_engine.solvers.conditional.kernels.quiet import Quiet, pass_quietly
+from shuttle_engine.solvers.conditional.kernels.quiet import Quiet, is_quiet, pass_quietly
 from shuttle_engine.solvers.conditional.kernels.sampling import (
     Monitor,
     draw_position,
@@ -45,6 +45,26 @@ class Accounts(NamedTuple):
     kick_work: Array  # the force times the shift of ⟨x⟩ in part B
 
 
+class Rows(NamedTuple):
+    """Observables, for each charge or for both. Those near the diagonal are cheaper to read."""
+
+    dense: Array  # (charge, observable, element)
+    places: Array  # the elements that any of the others needs
+    sparse: Array  # (charge, observable, place)
+
+
+@compiled
+def measure(rows: Rows, charge: int, flat: Array, means: Array) -> None:
+    """Fill `means` with the dense observables, and then the sparse ones."""
+    dense, sparse = rows.dense[charge % len(rows.dense)], rows.sparse[charge % len(rows.sparse)]
+    np.dot(dense, flat, means[: len(dense)])
+    for k in range(len(sparse)):
+        total = 0.0
+        for place in range(len(rows.places)):
+            total += sparse[k, place] * flat[rows.places[place]]
+        means[len(dense) + k] = total
+
+
 @compiled
 def phonons(state: Array) -> float:
     total = 0.0
@@ -65,7 +85,7 @@ def advance_trajectory(
     quiet: Quiet,
     spacing: float,
     rng: np.random.Generator,
-    observables: Array,
+    observables: Rows,
     means: Array,
     accounts: Accounts,
 ) -> tuple[Array, Array]:
@@ -86,7 +106,7 @@ def advance_trajectory(
 
         uniform = rng.random()
         wait = rng.standard_exponential()
-        if wait >= quiet.longest_wait[charge]:
+        if is_quiet(state, quiet, charge, uniform, wait):
             shift, force = pass_quietly(state, quiet, charge, moved, scratch)
             force *= monitor.force_scale
             revealed = spacing * (phonons(state) - before)
@@ -117,7 +137,7 @@ def advance_trajectory(
             sandwich(basis.vectors, change, basis.transposed, scratch, change)
             add(change, state)
 
-        np.dot(observables[charge % len(observables)], state.ravel(), means[row])
+        measure(observables, charge, state.ravel(), means[row])
         accounts.charge[row], accounts.charged_time[row] = charge, charged_time
         accounts.phonons_before[row], accounts.phonons_after[row] = before, phonons(state)
         accounts.measurement[row] = revealed - accounts.jumps[row]
