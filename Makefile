@@ -16,7 +16,7 @@ report: all
 	$(BIN)/shuttle-engine run all --report results/report.html $(ARGS)
 
 resume: $(READY)
-	$(BIN)/shuttle-engine resume --cores $(CORES) all $(ARGS)
+	$(BIN)/shuttle-engine resume all --cores $(CORES) $(ARGS)
 
 setup: $(READY)
 

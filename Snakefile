@@ -7,6 +7,7 @@ min_version("9.27")
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/paths.smk"
+include: "workflow/rules/contents.smk"
 include: "workflow/rules/operators.smk"
 include: "workflow/rules/unconditional.smk"
 include: "workflow/rules/trajectories.smk"

@@ -4,6 +4,7 @@ import shutil
 
 # Tests run side by side, and the matrices are too small for threads to help.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each job would compile the package
 
 import pytest
 from filelock import FileLock

@@ -189,7 +189,7 @@ CLEAN = "t,channel\n0.4,source_on\n1300.25,drain_off\n"
     "content",
     [
         CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
-        CLEAN.replace(",", "\t").encode("utf-16"),
+        CLEAN.replace("channel\n", "channel\n1/ω,\n").replace(",", "\t").encode("utf-16"),
         "Café, 7\n\nTime (1/ω);N;CHANNEL\n0,4;a;Source On\n;;\n\n1.300,25;;DRAIN-OFF\n".encode(),
         b'"channel","t"\n"source_on","0,4"\n"drain_off","1300,25"',
         b'id,t,channel,\n1, 4e-1 , source_on,\n2,"1,300.25",drain_off,\n',
@@ -216,6 +216,7 @@ def test_parquet_several_records_and_another_unit(tmp_path):
         ("t,channel\n0,4,source_on\n", "line 2: it has more fields"),
         ("title\nt,channel\n\n2,on\n1,off\n", "line 5: '1' is out of order"),
         ("t,channel\n1,on\n2,up\n", "line 3: 'up' is an unknown channel"),
+        ("t,channel\n#DIV/0!,on\n", "line 2: '#DIV/0!' is not a time"),
         ("t,channel\n,on\n", "line 2: '' is not a time"),
         ("t;channel\n1,250;on\n2,500;off\n", "may be a decimal, or thousands"),
         ("t;channel\n0,5;on\n0.75;off\n", "line 3.*decimal mark"),

@@ -46,14 +46,6 @@ SELDOM_CHANGED = {
 REPORT_LABELS = {"name": "{figure}", "reading": this.name or "main"}
 
 
-def figure_sources(wildcards):
-    """The tables to draw, or else the same figure, already drawn for the main run."""
-    keys = SELDOM_CHANGED.get(wildcards.figure)
-    if keys and this.home(lambda other: other.select([*keys, "figures"])) == SHARED:
-        return [f"{SHARED}/figures/{wildcards.figure}.{suffix}" for suffix in FORMATS]
-    return FIGURES[wildcards.figure]
-
-
 rule draw_figure:
     """Call `draw` of the module NAME.py, in figures/ or paper/figures/."""
     input:

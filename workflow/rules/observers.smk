@@ -7,10 +7,6 @@ OBSERVED = (
 )
 
 
-def at_largest_gamma(wildcards):
-    return {"gamma": settings.gammas[-1]}
-
-
 rule simulate_observers:
     """Quantum and classical trajectories, with more and more of the Johnson noise recorded."""
     input:

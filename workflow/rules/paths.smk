@@ -91,3 +91,15 @@ def unless_barred(rule, *names):
     """Tables that an earlier release did not make. Its results can be audited without them."""
     stored = all(this.host.path(path).exists() for path in tables(*names))
     return tables(*names) if stored or this.host.allows(rule) else []
+
+
+def record_tables(name):
+    return tables(f"record_{name}", f"record_{name}.series", f"record_{name}.waits")
+
+
+def figure_sources(wildcards):
+    """The tables to draw, or else the same figure, already drawn for the main run."""
+    keys = SELDOM_CHANGED.get(wildcards.figure)
+    if keys and this.home(lambda other: other.select([*keys, "figures"])) == SHARED:
+        return [f"{SHARED}/figures/{wildcards.figure}.{suffix}" for suffix in FORMATS]
+    return FIGURES[wildcards.figure]

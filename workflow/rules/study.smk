@@ -1,26 +1,6 @@
 # The user's own: measured records, and a device.
 
 
-def record_file(wildcards):
-    return str(Path(settings.records[wildcards.record].file).expanduser())
-
-
-def record_parameters(wildcards):
-    with refusing(f"records.{wildcards.record}."):
-        if not Path(path := record_file(wildcards)).is_file():
-            raise ShuttleError(f"file is {path}, which does not exist in {Path.cwd()}.")
-    return settings.measured(wildcards.record) | {"digest": jobs.file_digest(path)}
-
-
-def existing_record_file(wildcards):
-    record_parameters(wildcards)
-    return record_file(wildcards)
-
-
-def record_tables(name):
-    return tables(f"record_{name}", f"record_{name}.series", f"record_{name}.waits")
-
-
 LONGEST_RECORD = max((each.cycles for each in settings.records.values()), default=0)
 
 

@@ -20,15 +20,15 @@ from shuttle_engine.config.fields import (
     several,
     word,
 )
-from shuttle_engine.errors import whole
 from shuttle_engine.physics.hardware import SECONDS
 from shuttle_engine.physics.model import Model
-from shuttle_engine.physics.parameters import AUTO, MAX_LEVELS, MAX_RATE
+from shuttle_engine.physics.parameters import AUTO, MAX_LEVELS, MAX_RATE, level_count
+from shuttle_engine.physics.temperatures import MAX_ENERGY
 from shuttle_engine.physics.wells import WELLS
 
 MAX_GAMMAS = 32
 
-_rate = real(0, MAX_RATE, "a rate")
+_rate = real(0, MAX_ENERGY, "a rate")
 Cycles = Annotated[int, count(1, 10**6)]
 Count = Annotated[int, count(1, 10**7)]
 Levels = Annotated[int, count(4, MAX_LEVELS)]
@@ -42,7 +42,7 @@ Positives = Annotated[
 
 
 def _levels_or_auto(value: Any) -> int | str:
-    return AUTO if is_auto(value) else whole(KEY, parse_number(value), 4, MAX_LEVELS)
+    return AUTO if is_auto(value) else level_count(KEY, parse_number(value), 4)
 
 
 LevelsOrAuto = Annotated[int | Literal["auto"], BeforeValidator(_levels_or_auto)]
@@ -184,7 +184,7 @@ class Motor(Section):
 class Battery(Section):
     """What the battery figure changes in the model. It needs a warm bath, to stall."""
 
-    n_bar: Annotated[float, BeforeValidator(real(1e-3, 1e3, "a warm bath's phonons"))] = 0.5
+    n_bar: Annotated[float, BeforeValidator(real(1e-3, MAX_ENERGY, "a warm bath's phonons"))] = 0.5
     f_drain: Annotated[float, BeforeValidator(real(0, 1, "an occupation"))] = 0.05
     kappa_load: Annotated[float, BeforeValidator(real(1e-12, MAX_RATE, "a rate"))] = 0.1
     n_hot: Positives = Field(default=[2.0, 5.0, 20.0])

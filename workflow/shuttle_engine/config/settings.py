@@ -285,6 +285,11 @@ class Config(Section):
                 f"file is {record['file']}, but Snakemake reserves braces. Rename it."
             )
         record["steps_per_cycle"] = record["steps_per_cycle"] or self.steps_per_cycle
+        if abs((steps := record["cycles"] * record["steps_per_cycle"]) - round(steps)) > 1e-6:
+            raise ShuttleError(
+                f"cycles is {record['cycles']:.12g}, but it must be a whole number of steps. Round "
+                f"it up to {math.ceil(steps) / record['steps_per_cycle']:.12g}."
+            )
         if (unit := record["time_unit"]) == "cycles":
             record["time_unit"] = self.engine.cycle
         elif isinstance(unit, str):

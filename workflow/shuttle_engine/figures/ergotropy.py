@@ -30,7 +30,7 @@ def draw(steady_state: pd.DataFrame, power: pd.DataFrame) -> Figure:
         fmt="o--",
         color=RED,
         lw=0.8,
-        label="mean ergotropy of the conditional states",
+        label="daemonic ergotropy, given the record",
     )
     ax.errorbar(
         steady_state.gamma,

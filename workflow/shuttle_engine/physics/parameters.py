@@ -3,6 +3,7 @@
 import math
 from dataclasses import asdict, dataclass, fields, replace
 from dataclasses import field as declared
+from numbers import Real
 from typing import Any, Self
 
 from shuttle_engine.errors import ShuttleError, number, whole
@@ -11,6 +12,10 @@ from shuttle_engine.physics.wells import PAPER_WELL, Well, well_named
 
 AUTO = "auto"  # in place of a number of levels
 MAX_LEVELS = 512
+BEYOND_THE_LIMIT = (
+    "For more phonons than that holds, use classical_steady_state(model, quantum_noise=True), or "
+    "solver: semiclassical in a sweep."
+)
 MAX_RATE = 1e6
 MAX_TUNNELLING_RATE = 1e30  # anywhere on the grid; single precision ends at 3e38
 
@@ -32,6 +37,14 @@ _RANGES = {
     "lift": (-math.inf, math.inf, "it"),
     "kappa_hot": (0.0, MAX_RATE, "a rate"),
 }
+
+
+def level_count(name: str, value: Any, fewest: int) -> int:
+    try:
+        return whole(name, value, fewest, MAX_LEVELS)
+    except ShuttleError as error:
+        many = isinstance(value, Real) and value > MAX_LEVELS
+        raise ShuttleError(f"{error} {BEYOND_THE_LIMIT * many}".strip()) from None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -58,7 +71,7 @@ class Parameters:
     def __post_init__(self) -> None:
         object.__setattr__(self, "well", self.shape.name)
         if not self.chooses_levels:
-            object.__setattr__(self, "levels", whole("levels", self.levels, 2, MAX_LEVELS))
+            object.__setattr__(self, "levels", level_count("levels", self.levels, 2))
         for name, limits in _RANGES.items():
             object.__setattr__(self, name, number(name, getattr(self, name), *limits))
         object.__setattr__(self, "leads", self._fitting_leads())

@@ -67,7 +67,7 @@ def replay(
     Args:
         model: the engine.
         jumps: a frame with the columns `t`, in 1/ω, and `channel`. A column `trajectory`, or a list
-            of frames, gives several records.
+            of frames, gives several records. One with no click needs an empty frame in a list.
         cycles: how long the detector listened, from t = 0; a multiple of 1/steps_per_cycle.
         detector: what it could see.
         steps_per_cycle: sets the time step and the sampling. Clicks keep their exact times.

@@ -40,9 +40,10 @@ class Job:
         self._require_one_model()
 
     def _is_of_this_run(self, path: Path) -> bool:
-        """A piece always is, wherever it is kept. A finished table may be another reading's."""
+        """A scenario may borrow another run's pieces. A user's rule may compare readings."""
         if path.parent.name != "tables":
-            return "results" in path.parts
+            foreign = "scenarios" in path.parts and "scenarios" not in self.outputs[0].parts
+            return "results" in path.parts and not foreign
         home, output = path.parents[1], self.outputs[0]
         own = output.is_relative_to(home) and output.relative_to(home).parts[0] != "scenarios"
         return own and not path.name.startswith(_OWN_MODEL)

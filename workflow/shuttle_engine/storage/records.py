@@ -96,14 +96,17 @@ def _text_cells(path: Path) -> pd.DataFrame:
         raise ShuttleError(f"{path} is not a well-formed table: {str(error).strip()}.") from None
     cells.index += layout.line + 1
     cells = cells.fillna("").apply(lambda column: column.str.strip(" \t\xa0'\"="))
-    cells = cells[~cells[0].str.startswith("#")]
+    cells = cells[~cells[0].str.match(r"#( |$)")]  # a remark, and not a spreadsheet's #N/A
     if (long := cells[layout.width] != "").any():
         raise ShuttleError(
             f"{path}, line {long.idxmax()}: it has more fields than the header. If a decimal comma "
             "splits a number, quote it, or separate the columns with semicolons."
         )
     cells = cells[[*layout.places.values()]].set_axis([*layout.places], axis=1)
-    return cells[(cells != "").any(axis=1)]
+    cells = cells[(cells != "").any(axis=1)]
+    first = cells.iloc[:1]
+    units = first.channel.isin(["", "-"]) & ~first.t.str.fullmatch(r"[\d.,eE+-]*")
+    return cells.iloc[int(units.any()) :]
 
 
 def _parquet_cells(path: Path) -> pd.DataFrame:

@@ -11,9 +11,8 @@ from shuttle_engine.arrays import Array
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.operators import Operators
-from shuttle_engine.physics.parameters import MAX_LEVELS
+from shuttle_engine.physics.parameters import BEYOND_THE_LIMIT, MAX_LEVELS
 from shuttle_engine.solvers.accuracy.evidence import (
-    BEYOND_THE_LIMIT,
     cutoff_advice,
     levels_to_reach,
     report,

@@ -10,13 +10,8 @@ import numpy as np
 from shuttle_engine.arrays import Array
 from shuttle_engine.errors import CutoffWarning, ShuttleError, warn
 from shuttle_engine.physics.gain import classical_states
-from shuttle_engine.physics.parameters import AUTO, MAX_LEVELS, Parameters
+from shuttle_engine.physics.parameters import AUTO, BEYOND_THE_LIMIT, MAX_LEVELS, Parameters
 from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE, TOP_TOLERANCE, first_law_residual
-
-BEYOND_THE_LIMIT = (
-    "For more phonons than that holds, use classical_steady_state(model, quantum_noise=True), or "
-    "solver: semiclassical in a sweep."
-)
 
 
 def levels_to_reach(model: Parameters) -> int:
