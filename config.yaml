@@ -39,7 +39,7 @@ stationary:  # Figures 3 to 7, Appendix E
   trajectories: 64  # for each gamma; ours
   cycles: 500  # length; paper
   settle_cycles: 100  # left out of every mean; the paper's histograms keep 400 of 500
-  batch_size: 32  # trajectories a job; changes no result
+  batch_size: 64  # trajectories a job; changes no result
 
 fixed_charge:  # Appendix C, and the fixed points of Figure 4
   levels: 256  # oscillator states kept, for gamma/4kappa = 20 phonons; ours

@@ -151,7 +151,7 @@ class Transient(Ensemble):
 class Stationary(Ensemble):
     trajectories: Count = 64
     cycles: Cycles = 500
-    batch_size: Count = 32
+    batch_size: Count = 64
     settle_cycles: Annotated[int, count(0, 10**6)] = 100
 
 
