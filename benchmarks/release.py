@@ -8,7 +8,7 @@ import tarfile
 from pathlib import Path
 from typing import NamedTuple
 
-from shuttle_engine.pipeline.bundle import ROOT
+from shuttle_engine.config.bundle import ROOT
 
 COMMIT = "dedfd56"
 COMPILE = """

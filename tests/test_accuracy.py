@@ -13,6 +13,8 @@ import shuttle_engine as se
 from independent import WARM, QutipEngine, models
 from running import configure, snakemake, table
 from shuttle_engine import Model, ShuttleError, current_noise, evolve, steady_state, trajectories
+from shuttle_engine.analysis.sweeps.point import solve_point
+from shuttle_engine.figures.sweep import compare
 from shuttle_engine.physics.operators import Operators, well_operators
 
 MOTOR = {"well": "harmonic", "gamma": 0, "field": 0.5, "eta": 0.5, "x0": 0, "f_source": 1}
@@ -56,6 +58,36 @@ def test_auto_never_tries_a_cutoff_below_the_distant_state():
 
 def test_auto_finds_the_giant_fano_factor():
     assert steady_state(motor(0.01, 0.04, "auto")).fano == pytest.approx(62.8, rel=0.005)
+
+
+FAST = {"gamma": 2, "x0": 2, "eta": 0.19, "rate_source": 9.7, "rate_drain": 7.4, "f_source": 0.28}
+
+
+def test_a_third_cumulant_that_lags_is_never_called_converged():
+    with pytest.warns(se.CutoffWarning, match="third_cumulant is .* only as 1/levels"):
+        found = steady_state(Model(**FAST, levels="auto"))
+    better = steady_state(Model(**FAST, levels=96))
+    assert found.model.levels < 96
+    assert found.fano == pytest.approx(better.fano, rel=0.01)
+    assert found.third_cumulant != pytest.approx(better.third_cumulant, rel=0.1)
+
+    own = {"model": FAST | {"levels": "auto"}}
+    assert "third_cumulant" in solve_point(own)["note"]
+    sampling = {"cycles": 2, "settle_cycles": 1, "steps_per_cycle": 64, "precision": "auto"}
+    sampled = solve_point(own | sampling | {"trajectories": 1, "seed": 0})
+    assert "third_cumulant" in sampled["unchecked"]
+    assert sampled["note"] == ""
+
+
+def test_a_plot_crosses_out_a_waived_third_cumulant_and_nothing_else():
+    swept = se.sweep(Model(levels="auto", gamma=0.2), eta=[0.05, 0.1])
+    swept["unchecked"] = ["third_cumulant", ""]
+    figure = compare({"mine": swept}, ["third_cumulant", "fano"])
+    crosses = [
+        [x for line in ax.lines if line.get_marker() == "x" for x in line.get_xdata()]
+        for ax in figure.axes[:2]
+    ]
+    assert crosses == [[0.05], []]
 
 
 SOLVERS = {

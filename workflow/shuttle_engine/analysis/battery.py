@@ -29,7 +29,7 @@ def _curve(model: Model, lifts: Sequence[float], noises: bool) -> Iterator[dict[
     levels = 0
     with progress("battery", len(lifts), "point") as advance:
         for lift in lifts:
-            rung = enough_levels(replace(model, lift=lift), levels, fano=noises)
+            rung = enough_levels(replace(model, lift=lift), levels, waive=True, fano=noises)
             loaded, levels = rung.steady.model, rung.steady.model.levels
             yield (
                 {"lift": lift, "n_load": loaded.n_load, "levels": levels}

@@ -104,7 +104,7 @@ class Device(Hardware):
         Below 0.1 it holds, and from 1 it fails. Some need the steady state, which takes seconds.
         """
         try:
-            return self.checks_at(answer(self.model, "auto", ROUGH))
+            return self.checks_at(answer(self.model, "auto", ROUGH, waive=True))
         except ShuttleError as error:
             return self.checks_at(None, str(error))
 

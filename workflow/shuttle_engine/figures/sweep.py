@@ -25,6 +25,7 @@ from shuttle_engine.figures.style import (
     panel_grid,
     plain_log,
 )
+from shuttle_engine.solvers.accuracy.tolerances import LAGGING
 
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, "k")
 MOST_TICKS = 6
@@ -144,8 +145,16 @@ def _prepared(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     return whole.assign(sound=whole.converged & whole.get("settled", True))
 
 
+def _waived(table: pd.DataFrame, name: str) -> pd.Series:
+    """The points that count as converged although this quantity has not."""
+    if name in LAGGING and "unchecked" in table:
+        return table.unchecked.str.contains(name, na=False)
+    return pd.Series(False, table.index)
+
+
 def _panel(figure: Figure, ax: Axes, table: pd.DataFrame, name: str, whole: pd.DataFrame) -> None:
     axes = list(varied(table))
+    table = table.assign(sound=table.sound & ~_waived(table, name))
     if name not in table or table[name].isna().all():
         note = f"{table.attrs['labels'].get(name, name)}:\ninfinite or undefined"
         ax.text(0.5, 0.5, note, transform=ax.transAxes, ha="center", va="center", fontsize=8)
@@ -159,7 +168,9 @@ def _panel(figure: Figure, ax: Axes, table: pd.DataFrame, name: str, whole: pd.D
         _heat_map(figure, ax, table, axes, name, whole[name])
 
 
-def _footnote(figure: Figure, table: pd.DataFrame) -> None:
+def _footnote(figure: Figure, table: pd.DataFrame, quantities: Sequence[str]) -> None:
+    for name in quantities:
+        table = table.assign(converged=table.converged & ~_waived(table, name))
     held = []
     if "gamma" in table and table.gamma.nunique() == 1:
         held.append(rf"$\gamma={table.gamma.iat[0]:g}$")
@@ -202,7 +213,7 @@ def compare(tables: Mapping[str, pd.DataFrame], quantities: Sequence[str]) -> Fi
         names = [name.replace("$", r"\$") for name in tables]
         figure.legend(marks, names, loc="outside upper center", ncols=min(4, len(tables)))
     letter(panels)
-    _footnote(figure, whole)
+    _footnote(figure, whole, quantities)
     return figure
 
 

@@ -24,14 +24,7 @@ from shuttle_engine.solvers.conditional.unravelling import Unravelling
 from shuttle_engine.solvers.progress import solving
 
 SHARES = (0.5, 0.8, 1.0)  # of the Johnson noise, that the observer records
-SIZES = (
-    0.125,
-    0.25,
-    0.5,
-    1.0,
-    2.0,
-    3.0,
-)  # λ², the action of the motion over its value as configured
+SIZES = (0.125, 0.25, 0.5, 1.0, 2.0, 3.0)  # λ²: the motion's action over that as configured
 MOST_LEVELS = 192
 Rows = Iterator[dict[str, Any]]
 

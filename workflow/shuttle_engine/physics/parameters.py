@@ -43,7 +43,7 @@ def level_count(name: str, value: Any, fewest: int) -> int:
     try:
         return whole(name, value, fewest, MAX_LEVELS)
     except ShuttleError as error:
-        many = isinstance(value, Real) and value > MAX_LEVELS
+        many = isinstance(value, Real) and not value <= MAX_LEVELS
         raise ShuttleError(f"{error} {BEYOND_THE_LIMIT * many}".strip()) from None
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from shuttle_engine.arrays import Array, real_list
+from shuttle_engine.errors import CutoffWarning, warn
 from shuttle_engine.physics.model import Model, require_model
 from shuttle_engine.physics.operators import Operators
 from shuttle_engine.solvers.accuracy.cutoff import enough_levels, in_steady_state
@@ -43,7 +44,8 @@ def steady_state(
 
     Warns:
         CutoffWarning: if the state reaches the top levels, the energy does not balance, or the
-            classical motion has a second state beyond the cutoff.
+            classical motion has a second state beyond the cutoff. With "auto" and a wall, if
+            `third_cumulant` alone would need more than 128 levels.
 
     Examples:
         >>> round(steady_state(Model(gamma=0.2), charge=1).phonons, 2)  # γ/4κ
@@ -52,7 +54,10 @@ def steady_state(
     require_model(model)
     require_sized(model, observables=observables)
     if model.chooses_levels:
-        return enough_levels(model, charge=charge, fano=fano, operators=operators).steady
+        rung = enough_levels(model, charge=charge, fano=fano, operators=operators)
+        if advice := rung.advice():
+            warn(advice, CutoffWarning)
+        return rung.steady
     result = solve_steady(
         model, charge=charge, observables=observables, fano=fano, operators=operators
     )

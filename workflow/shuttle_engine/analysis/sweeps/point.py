@@ -80,11 +80,13 @@ def solve_point(own: dict[str, Any], judge: Judge | None = None) -> dict[str, An
     point["unchecked"] = ""
     point |= judge.unjudged() if judge else {}
     try:
-        found = answer(model, solver, own.get("tolerance", 0.01), own.get("seed", 0))
+        # Trajectories cost levels³, which is too much to pay for the third cumulant alone.
+        waive = "trajectories" in own
+        found = answer(model, solver, own.get("tolerance", 0.01), own.get("seed", 0), waive)
         point |= {name: found.steady[name] for name in point if name in found.steady}
         point |= {"solver": found.solver, "note": found.fault}
         if rung := found.rung:
-            names = [name for name in unchecked(model) if name in point]
+            names = [name for name in unchecked(model) + rung.waived if name in point]
             point["unchecked"] = ", ".join(names + ["power_ratio"] * ("trajectories" in own))
             point |= {
                 "levels": rung.steady.model.levels,

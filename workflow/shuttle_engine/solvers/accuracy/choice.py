@@ -36,15 +36,17 @@ def classical_steps(model: Model, tolerance: float) -> int:
     return min(max(32, math.ceil(per_time * model.cycle)), 1024)
 
 
-def answer(model: Model, solver: str, tolerance: float = 0.01, seed: int = 0) -> Answer:
+def answer(
+    model: Model, solver: str, tolerance: float = 0.01, seed: int = 0, waive: bool = False
+) -> Answer:
     """`solver` is quantum, classical, semiclassical, or auto for the first if it is affordable."""
     if solver == "quantum":
-        rung = checked(model)
+        rung = checked(model, waive)
         return Answer(solver, rung.steady, rung.advice(), rung)
     if solver == "auto":
         with suppress(TooManyLevels):
-            rung = enough_levels(model, most=AFFORDABLE)
-            return Answer("quantum", rung.steady, "", rung)
+            rung = enough_levels(model, most=AFFORDABLE, waive=waive)
+            return Answer("quantum", rung.steady, rung.advice(), rung)
         solver = "semiclassical"
     steady = time_averages(
         model,

@@ -23,6 +23,7 @@ from shuttle_engine.solvers.accuracy.tolerances import (
     cutoff_error,
     extrapolate,
     judged,
+    lagging,
     limit,
 )
 from shuttle_engine.solvers.generator import Generator
@@ -50,27 +51,44 @@ def cutoff_errors(result: Result[Any], check: Result[Any]) -> dict[str, float]:
 
 
 class Rung(NamedTuple):
-    """A steady state, and one at another cutoff to judge it by."""
+    """A steady state, and one at another cutoff to judge it by, except in what is `waived`."""
 
     steady: SteadyState
     check: SteadyState
     charge: int | None = None
+    waived: tuple[str, ...] = ()
+
+    def errors(self) -> dict[str, float]:
+        found = cutoff_errors(self.steady, self.check)
+        return {name: error for name, error in found.items() if name not in self.waived}
+
+    def waiving(self, beyond: float = MARGIN * TOLERANCE) -> "Rung":
+        """The same, without those of the lagging quantities whose error is `beyond` that."""
+        errors = cutoff_errors(self.steady, self.check)
+        names = (name for name in lagging(self.steady.model) if errors.get(name, 0) > beyond)
+        return self._replace(waived=tuple(names))
 
     def truncation_error(self) -> float:
         """The largest relative distance of a quantity from its extrapolated limit."""
-        return max(cutoff_errors(self.steady, self.check).values())
+        return max(self.errors().values())
 
     def faults(self, margin: float = 1) -> list[str]:
         """Why the steady state has not converged, if it has not."""
         found = steady_doubts(self.steady.model, self.steady.values, self.charge, margin)
-        errors = cutoff_errors(self.steady, self.check)
+        errors = self.errors()
         if errors[worst := max(errors, key=errors.__getitem__)] > margin * TOLERANCE:
             found.append(f"{worst} is {errors[worst]:.1%} from its limit")
         return found
 
     def advice(self) -> str:
         """The same as a sentence with its remedy, or nothing."""
-        return cutoff_advice(self.steady.model, found) if (found := self.faults()) else ""
+        found, model = self.faults(), self.steady.model
+        if found and not self.waiving().faults():
+            return (
+                f"at {model.levels} levels, {found[0]}, which it approaches only as 1/levels. "
+                "The other quantities have converged. If you need this one, set levels higher."
+            )
+        return cutoff_advice(model, found) if found else ""
 
 
 def other_cutoff(levels: int) -> int:
@@ -90,10 +108,12 @@ def _thermal_phonons(steady: SteadyState) -> float:
 
 
 def passing_rungs(
-    model: Model, lowest: int = 0, most: int = MAX_LEVELS, **options: Any
+    model: Model, lowest: int = 0, most: int = MAX_LEVELS, waive: bool = False, **options: Any
 ) -> Iterator[Rung]:
     """Each cutoff of the ladder that is enough, from `lowest` up. The model's own is ignored.
 
+    It climbs for a lagging quantity only if `COSTLY` levels would do. If not, the rung's `advice`
+    says so. With `waive` it never does, and the rung's `waived` names those that miss.
     `options` are those of `solve_steady`. Raises an error at the ladder's end.
     """
     charge = options.get("charge")
@@ -115,8 +135,10 @@ def passing_rungs(
         # The rung below overestimates the error, but costs a tenth of the one above.
         below = [each for each in LADDER[:index][-1:] if levels >= COSTLY and each >= reach]
         for other in [*below, *LADDER[index + 1 :][:1]]:
-            if not (rung := Rung(steady, solve(other), charge)).faults(MARGIN):
-                yield rung
+            rung = Rung(steady, solve(other), charge)
+            lenient = rung.waiving(MARGIN * TOLERANCE * (1 if waive else COSTLY / levels))
+            if not lenient.faults(MARGIN):
+                yield lenient if waive else rung
                 break
     raise TooManyLevels(
         f"levels is auto, but at gamma = {model.gamma:g} the oscillator needs more than the limit "
@@ -129,12 +151,13 @@ def enough_levels(model: Model, lowest: int = 0, most: int = MAX_LEVELS, **optio
     return next(passing_rungs(model, lowest, most, **options))
 
 
-def checked(model: Model) -> Rung:
+def checked(model: Model, waive: bool = False) -> Rung:
     """The steady state at the model's own cutoff, or at the one that it leaves to us."""
     if model.chooses_levels:
-        return enough_levels(model)
+        return enough_levels(model, waive=waive)
     steady = solve_steady(model)
-    return Rung(steady, solve_steady(replace(model, levels=other_cutoff(model.levels))))
+    rung = Rung(steady, solve_steady(replace(model, levels=other_cutoff(model.levels))))
+    return rung.waiving() if waive else rung
 
 
 def in_steady_state(
@@ -155,7 +178,7 @@ def in_steady_state(
         return at(steady)
     rungs, once = passing_rungs(model, fano=False, operators=operators), cache(at)
     while True:
-        steady, check, _ = next(rungs)
+        steady, check, *_ = next(rungs)
         found, exponent = once(steady), model.shape.cutoff_exponent
         target = extrapolate(steady.model.levels, found, check.model.levels, once(check), exponent)
         if np.all(abs(found - target) <= MARGIN * TOLERANCE * abs(target).max(initial=0) + 1e-14):

@@ -20,6 +20,8 @@ NEAR_ZERO = 0.01  # of its natural size, below which a quantity's error is relat
 UNBOUNDED = ("power_quantum", "control_printed", "coupling_source", "coupling_drain")
 # With a wall, rare kicks to high levels make these approach their limit only as levels^(-1/2).
 SLOW = ("power_load_noise", "uncertainty_load")
+# With a wall, the error of these falls only as 1/levels. It is large where tunnelling is fast.
+LAGGING = ("third_cumulant",)
 DIAGNOSTICS = ("top_population", "energy_rate", "control_generator")  # are checks themselves
 FLUXES = ("heat_hot", "heat_cold", "control", "power_field", "power_load")
 
@@ -27,6 +29,10 @@ FLUXES = ("heat_hot", "heat_cold", "control", "power_field", "power_load")
 def unchecked(model: Parameters) -> tuple[str, ...]:
     """The quantities that "converged" does not cover. It covers every other one."""
     return UNBOUNDED + SLOW * bool(model.shape.has_wall and model.kappa_load and model.lift)
+
+
+def lagging(model: Parameters) -> tuple[str, ...]:
+    return LAGGING if model.shape.has_wall else ()
 
 
 def judged(model: Parameters, names: Iterable[str]) -> list[str]:
@@ -93,8 +99,9 @@ def limit(model: Parameters, name: str, pair: Iterable[tuple[int, Mapping[str, A
     """Where a quantity is heading, from its values at two cutoffs."""
     (levels, values), (other, others) = pair
     first, second = np.asarray(values[name], float), np.asarray(others[name], float)
+    exponent = 1 if name in lagging(model) else model.shape.cutoff_exponent
     with np.errstate(invalid="ignore"):
-        found = extrapolate(levels, first, other, second, model.shape.cutoff_exponent)
+        found = extrapolate(levels, first, other, second, exponent)
     return np.where(first == second, first, found)
 
 
