@@ -47,7 +47,7 @@ def read_twice(built, tmp_path_factory):
     def prepare(folder):
         shutil.copytree(built, folder)
         near = {"model": {"x0": 0.3, "eta": 0.3}, "transient": {"amplitude": -0.5}}
-        atlas = {"levels": [8, 16], "trajectories": 4}
+        atlas = {"levels": [8, 24], "trajectories": 4}
         configure(folder, scenarios={"near": near}, sweeps={"atlas": atlas})
 
     return run_once(tmp_path_factory, "two readings", prepare)

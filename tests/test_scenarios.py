@@ -72,6 +72,8 @@ def test_the_scope_says_where_a_claim_holds_and_which_claims_exclude_each_other(
     assert (low.kind, everywhere.kind) == ("depends on the parameters", "holds wherever we looked")
     assert claim_pairs(atlas, ["low", "high", "all"]).both.tolist() == [0, 6, 13]
     assert most_met(atlas, ["low", "high"]) == (1, 0)
+    atlas["verdict_once"] = (eta == eta.max()).map({True: "holds", False: "fails"})
+    assert "too few points" in claim_scope(atlas, ["eta"], ["once"])["where"].item()
 
 
 def test_building_a_second_reading_changed_none_of_the_firsts_tables(read_twice, built):

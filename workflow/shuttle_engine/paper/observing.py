@@ -117,7 +117,9 @@ def classical_rows(model: Model, plan: Plan, noise_seen: float = 0.0, name: str 
 def every_observer(model: Model, plan: Plan, known: float) -> Rows:
     """All but the quantum engine at the share `known`, which the stationary ensemble gives."""
     for share in (0.0, *SHARES):
-        yield from quantum_rows(model, plan.light, share) if share != known else ()
+        if share != known:  # with all of the noise seen, the energy of a trajectory swings most
+            count = plan.trajectories if share == 1 else plan.light.trajectories
+            yield from quantum_rows(model, replace(plan.light, trajectories=count), share)
         yield from classical_rows(model, plan.light if share else plan, share)
     fewer = plan.fewer
     yield from classical_rows(

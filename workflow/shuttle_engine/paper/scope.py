@@ -15,6 +15,7 @@ KINDS = (EVERYWHERE, DEPENDS, NOWHERE, OPEN)
 
 # A range tells the verdicts apart if it holds at most this share of the points with the other one.
 TELLING = 0.5
+FEWEST = 3  # points of the rarer verdict, for their ranges to mean something
 OUTCOMES = ("levels", "control_share", "electrons_per_cycle")  # may tell more than a parameter
 
 
@@ -37,6 +38,8 @@ def _where(atlas: pd.DataFrame, verdicts: pd.Series, axes: Sequence[str]) -> str
     if kind(decided) != DEPENDS:
         return ""
     rarer, ranges = decided.value_counts().sort_index().idxmin(), []
+    if (decided == rarer).sum() < FEWEST:
+        return f"It {rarer} at too few points to say where."
     columns = atlas.filter(dict.fromkeys([*axes, *OUTCOMES])).select_dtypes("number")
     for name, values in columns.loc[decided.index].items():
         own = values[decided == rarer]

@@ -31,7 +31,7 @@ NAMES = {
     "trajectories": "traj.",
     "trajectory_peak": "traj.\npeak",
     "fixed_charge": "fixed\ncharge",
-    "evolution": "transient",
+    "evolution": "Fig. 2",
     "noise_seen_1": "noise\nseen",
 }
 
