@@ -1,6 +1,7 @@
 import math
 import os
 import shutil
+import warnings
 
 # Tests run side by side, and the matrices are too small for threads to help.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -13,6 +14,7 @@ from hypothesis import Phase, settings
 pytest.register_assert_rewrite("running")
 
 from running import COMMAND, ROOT, configure, copy_project, run, snakemake  # noqa: E402
+from shuttle_engine import CutoffWarning, Model, classical_trajectories, evolve, trajectories  # noqa: E402
 
 PHASES = (Phase.explicit, Phase.generate)  # shrinking a failed solve can take minutes
 settings.register_profile(
@@ -36,8 +38,18 @@ def run_once(factory, name, prepare, targets=("all", "extras")):
 
 @pytest.fixture(scope="session")
 def built(tmp_path_factory):
-    """The tiny config."""
-    return run_once(tmp_path_factory, "moteur à navette", copy_project)
+    """The tiny config. It takes the checkout's kernels, which other tests must compile anyway."""
+
+    def prepare(folder):
+        model = Model(levels=4)
+        trajectories(model, 1, 1, precision="single")
+        classical_trajectories(model, 1, 1, particles=2)
+        trajectories(model, 1, 1, precision="double")
+        evolve(model, 1)
+        copy_project(folder, warm=True)
+
+    with warnings.catch_warnings(action="ignore", category=CutoffWarning):
+        return run_once(tmp_path_factory, "moteur à navette", prepare)
 
 
 @pytest.fixture(scope="session")
@@ -47,7 +59,7 @@ def read_twice(built, tmp_path_factory):
     def prepare(folder):
         shutil.copytree(built, folder)
         near = {"model": {"x0": 0.3, "eta": 0.3}, "transient": {"amplitude": -0.5}}
-        atlas = {"levels": [8, 24], "trajectories": 4}
+        atlas = {"gamma": [2, 1], "levels": [8, 16], "trajectories": 4}
         configure(folder, scenarios={"near": near}, sweeps={"atlas": atlas})
 
     return run_once(tmp_path_factory, "two readings", prepare)

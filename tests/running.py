@@ -17,10 +17,12 @@ SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 POWER = "results/tables/power.parquet"
 
 
-def copy_project(folder):
-    """The source alone, so that Numba's cache is cold, with the tiny config as its config.yaml."""
+def copy_project(folder, warm=False):
+    """The source, with the tiny config as its config.yaml. Numba's cache is cold unless `warm`."""
+    being_written = ("*.pyc.*", "*.tmp.*", "*.lock")  # by another worker
+    ignore = shutil.ignore_patterns(*(being_written if warm else ["__pycache__"]))
     for name in ("workflow", "profiles", "envs"):
-        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(ROOT / name, folder / name, ignore=ignore)
     for name in ("Snakefile", "pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, folder)
     shutil.copy(TINY, folder / "config.yaml")

@@ -58,8 +58,9 @@ def test_the_atlas_judges_a_point_as_the_audit_judges_a_run_at_that_gamma(read_t
 def test_the_scope_counts_only_sound_points(read_twice):
     atlas, scope = table(read_twice, "sweep_atlas"), table(read_twice, "claim_scope")
     assert list(scope.claim) == list(CLAIMS)
-    assert (atlas.converged & atlas.settled).tolist() == [False, True]
-    assert set(scope.holds + scope.fails + scope.undecided) == set(scope.left_out) == {1}
+    assert (atlas.converged & atlas.settled).tolist() == [False, False, False, True]
+    assert set(scope.holds + scope.fails + scope.undecided) == {1}
+    assert set(scope.left_out) == {3}
 
 
 def test_the_scope_says_where_a_claim_holds_and_which_claims_exclude_each_other():

@@ -1,5 +1,6 @@
 """A study without the paper: the templates, their pages, and the config behind them."""
 
+import re
 import shutil
 
 import pytest
@@ -27,7 +28,7 @@ def test_the_motors_page_has_its_sweep_and_nothing_of_the_heat_engine(study):
     ):
         assert words in text
     for words in ("heat engine", "paper", "claim", "Tonekaboni", "NOT CONVERGED"):
-        assert words not in text.replace("/workflow", "")
+        assert words not in re.sub("<style>.*?</style>", "", text, flags=re.S)
     assert (table(study, "sweep_damping").gamma == 0).all()
     assert not (study / "results/trajectories").exists()
 
