@@ -261,3 +261,7 @@ def test_slow_switching_accounts_for_the_motors_giant_noise():
     steady = steady_state(motor(0.01, 0.04, 64))
     assert switching(steady)["fano_switching"] == pytest.approx(steady.fano, rel=0.25)
     assert np.isnan(switching(steady_state(motor(0.05, 0.2, 16)))["fano_switching"])
+    shuttling = steady_state(motor(0.05, 0.02, 128), fano=False)
+    *_, last_but_one, last = np.einsum("nii->i", shuttling.state).real
+    assert last > 1.1 * last_but_one  # a pile-up at the cutoff, which is no second state
+    assert np.isnan(switching(shuttling)["fano_switching"])

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from shuttle_engine.physics.model import Model
+from shuttle_engine.physics.observables import top_levels
 from shuttle_engine.physics.wells import Harmonic
 from shuttle_engine.solvers.generator import Generator
 from shuttle_engine.solvers.progress import solving
@@ -30,9 +31,9 @@ def switching(steady: SteadyState) -> dict[str, float]:
     P and the current of each. -λ is the Liouvillian's slowest eigenvalue. NaN if there is no dip.
     """
     populations = np.einsum("nii->i", steady.state).real.clip(1e-300)
-    peaks = np.minimum(
-        np.maximum.accumulate(populations), np.maximum.accumulate(populations[::-1])[::-1]
-    )
+    # Population piles up at the cutoff, and that is no second state.
+    inner = populations * (1 - top_levels(len(populations)).diagonal())
+    peaks = np.minimum(np.maximum.accumulate(inner), np.maximum.accumulate(inner[::-1])[::-1])
     dips = np.where(peaks > 1e-9, peaks / populations, 0)
     if dips.max() < SHALLOWEST_DIP:
         return dict.fromkeys(("far_weight", "switching_rate", "fano_switching"), np.nan)

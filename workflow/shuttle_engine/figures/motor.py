@@ -36,8 +36,7 @@ def _against_damping(current: Axes, fano: Axes, motor: pd.DataFrame) -> None:
         )
         fano.plot(rows.kappa, rows.fano, **line)
     if "fano_switching" in motor and motor.fano_switching.notna().any():
-        shown = motor[motor.fano_switching > 0.01]
-        fano.plot(shown.kappa, shown.fano_switching, "k+", ms=5, mew=0.6, label="switching")
+        fano.plot(motor.kappa, motor.fano_switching, "k+", ms=5, mew=0.6, label="switching")
         fano.legend(loc="lower right", handlelength=0.8)
     for ax in (current, fano):
         ax.axhline(1, color=GREY, ls=":", lw=0.8)
