@@ -31,7 +31,7 @@ def run_once(factory, name, prepare, targets=("all", "extras")):
         if not folder.exists():
             prepare(folder)
             (folder / "printed.txt").unlink(missing_ok=True)
-            (folder / "printed.txt").write_text(snakemake(folder, *targets, cores=8))
+            (folder / "printed.txt").write_text(snakemake(folder, *targets, cores=8, env={}))
     assert (folder / "printed.txt").exists(), "the tiny run failed in an earlier test"
     return folder
 
@@ -59,7 +59,7 @@ def read_twice(built, tmp_path_factory):
     def prepare(folder):
         shutil.copytree(built, folder)
         near = {"model": {"x0": 0.3, "eta": 0.3}, "transient": {"amplitude": -0.5}}
-        atlas = {"gamma": [2, 1], "levels": [8, 16], "trajectories": 4}
+        atlas = {"gamma": [1, 2], "levels": [8, 16], "trajectories": 4}
         configure(folder, scenarios={"near": near}, sweeps={"atlas": atlas})
 
     return run_once(tmp_path_factory, "two readings", prepare)

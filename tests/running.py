@@ -10,10 +10,13 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
+from forking import forked
+
 ROOT = Path(__file__).parents[1]
 TINY = Path(__file__).with_name("tiny.yaml")
 COMMAND = Path(sys.executable).with_name("shuttle-engine")
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+TIMEOUT = 900
 POWER = "results/tables/power.parquet"
 
 
@@ -30,19 +33,27 @@ def copy_project(folder, warm=False):
 
 
 def run(command, folder, env=None, ok=True, **options):
-    """Everything that the command prints. `ok` says whether it must succeed or must fail."""
-    done = subprocess.run(
-        command,
-        cwd=folder,
-        env=os.environ | (env or {}),
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        timeout=900,
-        **options,
-    )
-    assert (done.returncode == 0) == ok, done.stdout[-4000:]
-    return done.stdout
+    """Everything that the command prints. `ok` says whether it must succeed or must fail.
+
+    With any `env`, even an empty one, or any option, it starts in a new interpreter.
+    """
+    ours = command[:3] == SNAKEMAKE or command[0] == COMMAND
+    if ours and len(command) > 1 and env is None and not options:
+        status, printed = forked(command, folder, TIMEOUT)
+    else:
+        done = subprocess.run(
+            command,
+            cwd=folder,
+            env=os.environ | (env or {}),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            timeout=TIMEOUT,
+            **options,
+        )
+        status, printed = done.returncode, done.stdout
+    assert (status == 0) == ok, printed[-4000:]
+    return printed
 
 
 def snakemake(folder, *arguments, cores=2, **options):

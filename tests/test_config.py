@@ -189,7 +189,7 @@ FAULTS = {
     "figures: {formats: [pgn]}": "figures.formats has 'pgn'.*did you mean png",
     "model: {levels: 513}": "model.levels is 513.*512",
     f"gammas: {MANY[:33]}": "gammas has 33 values.*32",
-    "stationary: {trajectories: 4e5}": "stationary.trajectories is 400000.*jobs.*batch_size",
+    "stationary: {trajectories: 1e5, batch_size: 16}": "100000.*jobs.*batch_size",
     "stationary: {trajectories: 1e6}": "stationary.trajectories is 1000000.*TB",
     "transient: {cycles: 1e6}": "transient.cycles is 1000000.*limit",
     "model: {eta: 5}": "model.eta is 5.*overflow",

@@ -46,9 +46,9 @@ def test_editing_a_scenario_reruns_only_it(read_twice, tmp_path):
 
 
 def test_the_atlas_judges_a_point_as_the_audit_judges_a_run_at_that_gamma(read_twice):
-    """Its first point is the tiny config itself."""
-    point, claims = table(read_twice, "sweep_atlas").iloc[0], table(read_twice, "claims")
-    measured = claims.set_index("claim").measured
+    """One of its points is the tiny config itself."""
+    point = table(read_twice, "sweep_atlas").query("gamma == 2 and levels == 8").iloc[0]
+    measured = table(read_twice, "claims").set_index("claim").measured
     for name in ("power_ratio", "work_linear", "momentum_fit", "velocity_phase", "shuttling"):
         assert point[f"measured_{name}"] == pytest.approx(measured[name], rel=1e-6), name
     assert point.verdict_first_law_as_printed == "fails"
@@ -58,7 +58,7 @@ def test_the_atlas_judges_a_point_as_the_audit_judges_a_run_at_that_gamma(read_t
 def test_the_scope_counts_only_sound_points(read_twice):
     atlas, scope = table(read_twice, "sweep_atlas"), table(read_twice, "claim_scope")
     assert list(scope.claim) == list(CLAIMS)
-    assert (atlas.converged & atlas.settled).tolist() == [False, False, False, True]
+    assert (atlas.converged & atlas.settled).tolist() == [False, True, False, False]
     assert set(scope.holds + scope.fails + scope.undecided) == {1}
     assert set(scope.left_out) == {3}
 
