@@ -142,6 +142,7 @@ def test_the_navigation_stays_in_view_and_nothing_overflows_or_breaks(tab, figur
         tab.screenshot(path=ROOT / f"results/screenshots/{figure}_{width}_{place[1:]}.png")
         bar, heading = tab.locator(".bar").bounding_box(), tab.locator(place).bounding_box()
         assert bar["y"] == 0
+        assert tab.locator("nav").evaluate("nav => nav.scrollWidth <= nav.clientWidth")
         assert bar["height"] <= heading["y"] < 844
     tab.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
     assert tab.evaluate("document.documentElement.scrollWidth") <= width

@@ -40,7 +40,7 @@ SWEEP = (
     "Quantities of the steady state, or means over trajectories, against the parameters that this "
     "sweep varies. A cross marks a point that has not converged or not settled."
 )
-COMPARISON = "The same sweep for each reading of the parameters, on shared axes."
+COMPARISON = "The same sweep for each set of parameters, on shared axes."
 RECORD = (
     "(a) The position and (b) the probability that the island is charged, given the clicks so far, "
     "at the start of the record. (c) The phonons through all of it. (d) The test of the fit: with "
