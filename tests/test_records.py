@@ -20,6 +20,7 @@ from shuttle_engine import (
     replay,
     trajectories,
 )
+from shuttle_engine.analysis.likelihood import climb
 from shuttle_engine.storage import records
 
 TRUE = Model(levels=10, gamma=0.5, kappa=0.3, eta=0.3, x0=1.5)
@@ -230,3 +231,12 @@ def test_a_bad_file_is_refused_by_its_line(text, words, tmp_path, monkeypatch):
     (tmp_path / "clicks.csv").write_text(text)
     with pytest.raises(ShuttleError, match=f"clicks.csv.*{words}"):
         read_jumps(tmp_path / "clicks.csv")
+
+
+def test_a_peak_at_a_limit_keeps_the_errors_of_its_ridge():
+    """Holding the first parameter at its limit would make both errors seven times too small."""
+    truth = np.array([[1, 0.99], [0.99, 1]])
+    curvature, bounds = np.linalg.inv(truth), np.array([[0, 50], [-50, 50]])
+    peak = climb(lambda x: -(x + 1e-3) @ curvature @ (x + 1e-3) / 2, np.ones(2), np.ones(2), bounds)
+    assert peak.at_limit.tolist() == [True, False]
+    np.testing.assert_allclose(peak.covariance, truth, rtol=0.02)

@@ -94,8 +94,14 @@ def climb(surface: Surface, start: Array, sizes: Array, bounds: Array) -> Peak:
         left = slope[~at_limit] @ inverse @ slope[~at_limit] / 2
         if reached := bool(left < NEAR_ENOUGH * (10 if found.fun > -NEAR_ENOUGH else 1)):
             break
-    # At a limit, the error is how far inside it the log-likelihood has fallen by a half.
-    falling = abs(slope) + np.sqrt(slope**2 + np.diag(curvature).clip(0))
-    covariance, unknown = np.diag(np.maximum(falling, 1e-150) ** -2.0), falling * widths < FLAT
+    covariance, unknown = np.zeros_like(curvature), np.zeros_like(at_limit)
     covariance[free], unknown[~at_limit] = inverse, flat
+    # At a limit, the error is how far inside it the log-likelihood has fallen by a half, while the
+    # free parameters follow along the ridge. They share in that error.
+    for k in np.flatnonzero(at_limit):
+        ridge = np.eye(len(place))[k]
+        ridge[~at_limit] = -inverse @ curvature[~at_limit, k]
+        falling = abs(slope[k]) + np.sqrt(slope[k] ** 2 + max(ridge @ curvature @ ridge, 0))
+        unknown[k] = falling * widths[k] < FLAT
+        covariance += np.outer(ridge, ridge) / max(falling, FLAT / widths[k]) ** 2
     return Peak(place, surface(place), covariance, unknown, at_limit, reached)
