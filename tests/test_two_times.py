@@ -71,6 +71,16 @@ def test_the_spectrum_is_qutips_with_the_other_sign(model):
     np.testing.assert_allclose(noise_spectrum(model, "x", [2, -0.5]), theirs, atol=1e-6)
 
 
+@pytest.mark.parametrize("name", ["x", "charge"])
+def test_the_spectrum_keeps_a_slow_islands_narrow_line_beside_the_broad_ones(name):
+    model = replace(WARM, rate_source=1e-6, rate_drain=1e-6)
+    dense, omegas = Dense(model), np.geomspace(1e-8, 4, 60)
+    delta = dense.observables[name] - qutip.expect(dense.observables[name], dense.state)
+    exact = [-2 * dense.trace(delta, dense.solve(w, delta * dense.state)).real for w in omegas]
+    found = noise_spectrum(model, name, omegas)
+    np.testing.assert_allclose(found, exact, rtol=0, atol=1e-6 * max(exact))
+
+
 @pytest.mark.parametrize("model", EVERY_TERM)
 @pytest.mark.parametrize(("after", "until"), [(3, 3), (0, 3), (1, 2)])
 def test_waiting_times_match_a_dense_propagator(model, after, until):

@@ -118,15 +118,19 @@ class Resolvent:
         scaled = abs(blocks / self.scales)
         return float(scaled.max() and scaled.max() * np.linalg.norm(scaled / scaled.max()))
 
-    def solve(self, target: Array, change: Change) -> Array:
-        """The solution, refined until `change` finds the last correction negligible."""
+    def solve(self, target: Array, change: Change, start: Array | None = None) -> Array:
+        """The solution, refined from `start` until `change` finds a correction negligible."""
         target = target.astype(complex)
         if self.gain:
             target[1 - self.heavy, 0, 0] += self.gain * traces(target)[1 - self.heavy]
         solution, left, error, stalls = np.zeros_like(target), target, np.inf, 0
         self.iterations, self.residual = 0, float(target.any())
+        if start is not None:
+            rest = self._residual(target, start)
+            if (share := self._size(rest) / self._size(target)) < 1:
+                solution, left, self.residual = solution + start, rest, share
         with progress("steady state", None, "iteration") as advance:
-            for _ in range(MAX_ROUNDS):
+            for done in range(MAX_ROUNDS):
                 if not left.any():
                     return solution
                 reduction = min(LATER_REDUCTION, FIRST_REDUCTION / self.residual)
@@ -136,7 +140,8 @@ class Resolvent:
                     solution += step
                 left = self._residual(target, solution)
                 self.residual = self._size(left) / self._size(target)
-                if achieved < TRUSTED_REDUCTION:
+                # A small first step from a good start may only mean that a slow mode is hidden.
+                if achieved < TRUSTED_REDUCTION and (done or start is None):
                     error = change(solution, step)
                     if error <= TOLERANCE:
                         return solution
@@ -148,10 +153,10 @@ class Resolvent:
                     self.guess = next(self.alternatives, self.guess)
         raise self.failure(f"an error of {error:.1e} and a residual of {self.residual:.1e}")
 
-    def response(self, target: Array) -> Array:
+    def response(self, target: Array, start: Array | None = None) -> Array:
         """The solution, refined until the whole of it stands still."""
         return self.solve(
-            target, lambda whole, step: relative_change(abs(step).max(), abs(whole).max())
+            target, lambda whole, step: relative_change(abs(step).max(), abs(whole).max()), start
         )
 
     def failure(self, symptom: str) -> ShuttleError:

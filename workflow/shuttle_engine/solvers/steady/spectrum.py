@@ -1,10 +1,11 @@
 """Tr[a (iω - 𝓛)⁻¹ σ] at many frequencies, from solves at a few of them.
 
 The solutions at the chosen frequencies span a space in which every other one is sought by least
-squares. The next frequency to solve at is the one that this space serves worst.
+squares. The next solve is at the frequency that it serves worst, and starts from its answer.
 """
 
 import numpy as np
+from scipy.linalg import blas, lapack
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.solvers.generator import Generator
@@ -17,10 +18,10 @@ AGREEMENTS = 2  # so many solves in a row must meet it
 SPACE_BYTES = 2e8
 
 
-def _solution(generator: Generator, source: Array, omega: float) -> Array:
+def _solution(generator: Generator, source: Array, omega: float, start: Array | None) -> Array:
     resolvent = Resolvent(generator, omega)
     if omega:
-        return -resolvent.response(source)
+        return resolvent.response(-source, start)
     mirrored = source.conj().swapaxes(1, 2)
     real, imaginary = (source + mirrored) / 2, (source - mirrored) / 2j
     return -resolvent.response(real) - 1j * resolvent.response(imaginary)
@@ -42,7 +43,7 @@ class _Space:
         for _ in range(2):  # twice, for rounding
             for k, each in enumerate(basis):
                 weights[k] += (overlap := np.vdot(each, left))
-                left -= overlap * each
+                left = blas.zaxpy(each, left, a=-overlap)
         weights[-1] = np.linalg.norm(left)
         basis.append(
             left / weights[-1] if abs(weights[-1]) > 1e-14 * abs(weights).max() else 0 * left
@@ -54,21 +55,32 @@ class _Space:
         image = self.generator(self.directions[-1].reshape(solution.shape))
         self.columns += [self._extend(self.frame, v) for v in (self.directions[-1], image.ravel())]
 
+    def _fit(self, omegas: Array) -> tuple[Array, Array]:
+        """The best mixture of the directions at each frequency, and its relative residual."""
+        table = np.zeros((len(self.frame),) * 2, complex, order="F")
+        for k, column in enumerate(self.columns):
+            table[: k + 1, k] = column
+        used = np.flatnonzero(table[:, 1::2].any(axis=0))
+        source, plain, image = table[:, 0], table[:, 1::2][:, used], table[:, 2::2][:, used]
+        weights = np.zeros((len(omegas), len(self.directions)), complex)
+        size, residuals = len(used), np.empty(len(omegas))
+        for k, omega in enumerate(omegas):
+            # With σ as a last column, R alone holds the fit and its residual, and Q is not needed.
+            triangle = lapack.zgeqrf(np.column_stack([1j * omega * plain - image, source]))[0]
+            weights[k, used] = blas.ztrsv(triangle[:size, :size], triangle[:size, size])
+            residuals[k] = abs(triangle[size, size])
+        return weights, residuals / np.linalg.norm(source)
+
     def predict(self, omegas: Array) -> tuple[Array, Array]:
         """The trace at each frequency, and the relative residual of the solution behind it."""
-        table = np.array([np.pad(c, (0, len(self.frame) - len(c))) for c in self.columns]).T
-        used = table[:, 1::2].any(axis=0)
-        source, plain, image = table[:, 0], table[:, 1::2][:, used], table[:, 2::2][:, used]
-        seen = np.array([self.row @ each for each in self.directions])[used]
-        values, residuals = np.empty(len(omegas), complex), np.empty(len(omegas))
-        for start in range(0, len(omegas), 256):
-            part = slice(start, start + 256)
-            matrices = 1j * omegas[part, None, None] * plain - image
-            frames, triangles = np.linalg.qr(matrices)
-            mixtures = np.linalg.solve(triangles, (source @ frames.conj())[..., None])
-            values[part] = mixtures[..., 0] @ seen
-            residuals[part] = np.linalg.norm((matrices @ mixtures)[..., 0] - source, axis=1)
-        return values, residuals / np.linalg.norm(source)
+        weights, residuals = self._fit(omegas)
+        return weights @ [self.row @ each for each in self.directions], residuals
+
+    def guess(self, omega: float) -> Array | None:
+        if not self.directions:
+            return None
+        (weights,), _ = self._fit(np.array([omega]))
+        return np.reshape(weights @ np.array(self.directions), self.generator.shape)
 
 
 def transform(generator: Generator, observable: Array, source: Array, omegas: Array) -> Array:
@@ -82,7 +94,7 @@ def transform(generator: Generator, observable: Array, source: Array, omegas: Ar
     with progress("spectrum", None, "solve") as advance:
         while len(waiting) and agreed < AGREEMENTS:
             index = waiting[worst]
-            solution = _solution(generator, source, distinct[index])
+            solution = _solution(generator, source, distinct[index], space.guess(distinct[index]))
             before, values[index] = values.copy(), space.row @ solution.ravel()
             waiting = np.delete(waiting, worst)
             if len(space.directions) == room:
