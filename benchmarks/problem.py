@@ -21,6 +21,7 @@ from shuttle_engine.solvers.splitting import sample_times
 MODEL, AMPLITUDE = Model(gamma=4, levels=48), -1.2
 CYCLES = 10  # of the master equation
 TRIAL_CYCLES = 0.25
+CLOSE = 1.5  # a method this near to the trial's winner is timed in full too, where it may win
 NAMES = ("x", "p", "charge", "phonons", "power_quantum", "power_viscous")
 
 _ALL = master_observables(MODEL, half_harmonic(MODEL.levels))
@@ -92,7 +93,7 @@ def best_timing(
     cycles: float,
     tolerances: Iterable[float] = tuple(10.0 ** -np.arange(3, 10)),
 ) -> Timing:
-    """Time `solve(method, rtol, cycles)` with the settings that win a short trial.
+    """Time `solve(method, rtol, cycles)` with the fastest settings that are accurate enough.
 
     Whatever is timed has run once before, so that compiling does not count.
     """
@@ -103,7 +104,10 @@ def best_timing(
                 seconds, _ = timed(partial(solve, method, rtol, TRIAL_CYCLES))
                 finalists.append((seconds, method, rtol))
                 break
-    _, method, rtol = min(finalists)
-    runs = [timed(partial(solve, method, rtol, cycles)) for _ in range(2)]
-    seconds, means = min(runs, key=lambda run: run[0])
-    return Timing(seconds / cycles, error(means, exact), f" ({method}, rtol {rtol:.0e})")
+    runs = [
+        (*timed(partial(solve, method, rtol, cycles)), f" ({method}, rtol {rtol:.0e})")
+        for seconds, method, rtol in finalists * 2
+        if seconds <= CLOSE * min(finalists)[0]
+    ]
+    seconds, means, settings = min(runs, key=lambda run: run[0])
+    return Timing(seconds / cycles, error(means, exact), settings)
