@@ -1,10 +1,18 @@
 """Start Snakemake in a fork of a process that has imported it, which is most of a short run."""
 
+import atexit
 import multiprocessing
 import os
 import runpy
+import shlex
+import shutil
+import subprocess
 import sys
-from tempfile import NamedTemporaryFile
+from functools import cache
+from pathlib import Path
+from tempfile import NamedTemporaryFile, mkdtemp
+
+import warm_python
 
 CONTEXT = multiprocessing.get_context("forkserver")
 # None of our own modules: each run must load the package that it would load by itself.
@@ -13,8 +21,25 @@ CONTEXT.set_forkserver_preload(
 )
 
 
-def _become(command, folder, environment, output):
+@cache
+def _python_for_jobs():
+    folder, source = Path(mkdtemp()), Path(warm_python.__file__)
+    address, python = str(folder / "socket"), folder / "python"
+    server = subprocess.Popen([sys.executable, "-P", source, address], stdout=subprocess.PIPE)
+    atexit.register(shutil.rmtree, folder)
+    atexit.register(server.terminate)
+    assert server.stdout.readline() == b"ready\n"
+    words = [sys.executable, "-S", "-P", str(source), address]
+    python.write_text(f'#!/bin/sh\nexec {shlex.join(words)} "$@"\n')
+    python.chmod(0o755)
+    return str(python)
+
+
+def _become(command, folder, environment, output, python):
     os.chdir(folder)
+    sys.executable = python
+    if Path("workflow/shuttle_engine").is_dir():  # or our command would start again, to load it
+        sys.path.insert(0, str(Path.cwd() / "workflow"))
     os.environ.clear()
     os.environ.update(environment)
     descriptor = os.open(output, os.O_WRONLY | os.O_APPEND)
@@ -32,7 +57,7 @@ def forked(command, folder, timeout):
     """The exit status and all output of `python -m MODULE ...`, or of a Python script."""
     with NamedTemporaryFile("r", encoding="utf-8") as output:
         arguments = [str(word) for word in command], folder, dict(os.environ), output.name
-        process = CONTEXT.Process(target=_become, args=arguments)
+        process = CONTEXT.Process(target=_become, args=(*arguments, _python_for_jobs()))
         process.start()
         process.join(timeout)
         if process.is_alive():

@@ -69,7 +69,7 @@ def test_run_loads_the_package_beside_the_snakefile(project):
     """The command is installed from the first checkout, and this is a second one."""
     path = project / "workflow/shuttle_engine/physics/thermodynamics.py"
     path.write_text(path.read_text().replace("gamma * charge / 2", "gamma * charge * 50"))
-    run([COMMAND, "run", STEADY, "-C", "gammas=2"], project)
+    run([COMMAND, "run", STEADY, "-C", "gammas=2"], project, env={})
     assert table(project, "steady_state").heat_hot.item() > 10
     assert jobs(snakemake(project, "--dry-run", STEADY, "-C", "gammas=2")) == set()
 
