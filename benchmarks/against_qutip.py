@@ -1,7 +1,8 @@
 """Our three solvers beside QuTiP's, each of those with the best settings that we can find."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 import qutip
@@ -21,14 +22,21 @@ def solver_options(method: str, rtol: float) -> dict[str, object]:
     return {"method": method, "rtol": rtol, "atol": rtol / 100, "nsteps": 10**6, "progress_bar": ""}
 
 
+def solvers(make: Callable[..., Any], **options: object) -> Callable[[str, float], Any]:
+    """One for each method and rtol. A solver that is given a new method forgets its tolerances."""
+    return cache(lambda method, rtol: make(options=solver_options(method, rtol) | options))
+
+
 def trajectories() -> Row:
     hamiltonian, monitored, unmonitored = problem.operators()
     # Building the superoperators is left out of QuTiP's time.
-    solver = qutip.MCSolver(qutip.liouvillian(hamiltonian, unmonitored), monitored)
+    solver = solvers(
+        partial(qutip.MCSolver, qutip.liouvillian(hamiltonian, unmonitored), monitored)
+    )
 
     def solve(method: str, rtol: float, cycles: float) -> Array:
-        solver.options = solver_options(method, rtol)
-        return np.real(solver.run(START, times(cycles), ntraj=1, e_ops=OBSERVABLES, seeds=1).expect)
+        result = solver(method, rtol).run(START, times(cycles), ntraj=1, e_ops=OBSERVABLES, seeds=1)
+        return np.real(result.expect)
 
     exact = solve("adams", 1e-7, 1)  # the same seed, and so the same record
     ours = problem.our_trajectories()

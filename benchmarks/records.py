@@ -8,7 +8,7 @@ import numpy as np
 import qutip
 
 from benchmarks import problem
-from benchmarks.against_qutip import METHODS, solver_options
+from benchmarks.against_qutip import METHODS, solvers
 from benchmarks.measure import Row, best_times
 from benchmarks.problem import AMPLITUDE, MODEL, OBSERVABLES, START, best_timing, times
 from shuttle_engine import Model, replay, trajectories
@@ -26,11 +26,11 @@ def between_clicks() -> problem.Timing:
     )
     # Uncharged, nothing shakes the island, so the start is charged for its share of the time.
     flip = qutip.sigmax() & qutip.qeye(MODEL.levels)
-    solver, start = qutip.MESolver(generator), 0.75 * START + 0.25 * flip * START * flip
+    start = 0.75 * START + 0.25 * flip * START * flip
+    solver = solvers(partial(qutip.MESolver, generator), normalize_output=False)
 
     def solve(method: str, rtol: float, cycles: float) -> Array:
-        solver.options = solver_options(method, rtol) | {"normalize_output": False}
-        return np.real(solver.run(start, times(cycles), e_ops=OBSERVABLES).expect)
+        return np.real(solver(method, rtol).run(start, times(cycles), e_ops=OBSERVABLES).expect)
 
     return best_timing(solve, METHODS, solve("adams", 1e-6, 0.5), 1e-2, 0.5)
 
