@@ -251,8 +251,12 @@ def test_the_rate_at_which_a_sweep_takes_trajectories_to_settle_is_an_eigenvalue
 
 
 def test_a_bistable_motors_trajectories_are_not_called_settled():
-    point = se.sweep(motor(0.01, 0.04, 48), eta=[0.5], trajectories=2, cycles=60, settle_cycles=40)
+    with pytest.warns(se.ShuttleWarning) as caught:
+        point = se.sweep(
+            motor(0.01, 0.04, 48), eta=[0.5], trajectories=2, cycles=60, settle_cycles=40
+        )
     assert not point.settled.item()
+    assert any("have not settled" in str(each.message) for each in caught)
 
 
 def test_slow_switching_accounts_for_the_motors_giant_noise():
