@@ -23,7 +23,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-def run_once(factory, name, prepare, targets=("all", "extras"), env=None):
+def run_once(factory, name, prepare, targets=("all", "extras")):
     """A folder in which the targets have been built, shared by the workers. Tests only read it."""
     root = factory.getbasetemp()
     folder = (root.parent if "PYTEST_XDIST_WORKER" in os.environ else root) / name
@@ -31,7 +31,7 @@ def run_once(factory, name, prepare, targets=("all", "extras"), env=None):
         if not folder.exists():
             prepare(folder)
             (folder / "printed.txt").unlink(missing_ok=True)
-            (folder / "printed.txt").write_text(snakemake(folder, *targets, cores=8, env=env))
+            (folder / "printed.txt").write_text(snakemake(folder, *targets, cores=8))
     assert (folder / "printed.txt").exists(), "the tiny run failed in an earlier test"
     return folder
 
@@ -49,7 +49,7 @@ def built(tmp_path_factory):
         copy_project(folder, warm=True)
 
     with warnings.catch_warnings(action="ignore", category=CutoffWarning):
-        return run_once(tmp_path_factory, "moteur à navette", prepare, env={})
+        return run_once(tmp_path_factory, "moteur à navette", prepare)
 
 
 @pytest.fixture(scope="session")

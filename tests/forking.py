@@ -17,7 +17,10 @@ import warm_python
 CONTEXT = multiprocessing.get_context("forkserver")
 # None of our own modules: each run must load the package that it would load by itself.
 CONTEXT.set_forkserver_preload(
-    ["pytest", "snakemake.cli", "snakemake.workflow", "snakemake_executor_plugin_slurm"]
+    [
+        *("pytest", "smart_open", "yte", "snakemake_executor_plugin_slurm"),
+        *("snakemake.cli", "snakemake.workflow", "snakemake.report.html_reporter"),
+    ]
 )
 
 

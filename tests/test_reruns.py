@@ -141,7 +141,7 @@ def test_a_format_that_is_dropped_does_not_go_stale(project):
 def test_tables_are_the_same_bytes_for_any_cores_and_batch_size(project, built):
     shutil.rmtree(project / "results")
     configure(project, stationary={"batch_size": 3}, transient={"batch_size": 3})
-    snakemake(project, "results/tables/claims.parquet", cores=1)
+    snakemake(project, "results/tables/claims.parquet", cores=1, env={})  # new hash seeds too
     tables = contents(project)
     assert len(tables) >= 20
     assert tables.items() <= contents(built).items()

@@ -16,7 +16,7 @@ def test_a_slurm_run_gives_the_tables_of_a_local_one(project, built):
     for name in ("results", "logs", ".snakemake"):
         shutil.rmtree(project / name)
     configure(project, scenarios={"other": {"transient": {"amplitude": -0.5}}})
-    printed = run(slurm_command("all", "extras"), project)
+    printed = run(slurm_command("all", "extras"), project, env={})
     assert (project / "results/scenarios/other/tables/evolution.parquet").exists()
     assert printed.count("has been submitted with SLURM jobid") >= 20
     assert "\nrule simulate_stationary:" in printed
@@ -90,7 +90,7 @@ if granted < 1000:
     raise MemoryError
 """
     stage.write_text(stage.read_text() + hungry)
-    run(slurm_command(EVOLUTION), project)
+    run(slurm_command(EVOLUTION), project, env={})
     first, second = map(int, (project / "granted.txt").read_text().split())
     assert second == 2 * first
     assert (project / EVOLUTION).exists()

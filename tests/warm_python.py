@@ -1,7 +1,7 @@
 """A stand-in for `python` that runs each job in a fork of a server, which has done its imports.
 
 Those are most of a tiny job's time. Given a socket's path this file is the server, and with
-Python's arguments after that, its client. The `built` fixture and the wheel use real interpreters.
+Python's arguments after that, its client. The wheel's test uses real interpreters.
 """
 
 import json
@@ -9,9 +9,6 @@ import os
 import socket
 import sys
 from pathlib import Path
-
-# None of our own modules: each job must load the package that it would load by itself.
-PRELOADED = ("pandas", "pyarrow.parquet", "scipy.stats", "matplotlib.figure", "numba")
 
 
 def client(address, *arguments):
@@ -42,16 +39,33 @@ def run_job(connection, *_):
         connection.sendall(b"1" if end.code else b"0")
 
 
+def warm_up():
+    """What each library does on its first use. None of our package: a job must load its own."""
+    from io import BytesIO
+
+    import numba
+    import pandas as pd
+    import pyarrow.dataset
+    import pyarrow.parquet  # noqa: F401
+    from matplotlib.figure import Figure
+    from scipy import stats
+
+    numba.njit(lambda: 0)()
+    figure = Figure()
+    figure.subplots().plot(pd.Series(stats.norm.pdf([0, 1])))
+    figure.suptitle("$x$")
+    for kind in ("png", "pdf"):
+        figure.savefig(BytesIO(), format=kind)
+
+
 def serve(address):
     import gc
-    from importlib import import_module
     from socketserver import ForkingMixIn, UnixStreamServer
 
     class Server(ForkingMixIn, UnixStreamServer):
         request_queue_size = 64
 
-    for name in PRELOADED:
-        import_module(name)
+    warm_up()
     gc.freeze()
     with Server(address, run_job) as server:
         print("ready", flush=True)
