@@ -11,7 +11,7 @@ import psutil
 import pyarrow.parquet as pq
 import pytest
 
-from running import POWER, SNAKEMAKE, configure, contents, jobs, resume, snakemake
+from running import POWER, SNAKEMAKE, configure, contents, copy_project, jobs, resume, snakemake
 from shuttle_engine import ShuttleError
 from shuttle_engine.storage.files import read_columns, table_writer
 
@@ -86,11 +86,15 @@ def test_a_damaged_table_or_one_from_the_future_is_refused(tmp_path):
         read_columns(path)
 
 
-def test_jobs_that_start_together_on_a_cold_cache_all_finish(built):
-    """The tiny run began with no cache, on eight cores."""
-    before_any_batch = re.split(r"Finished.*simulate_", (built / "printed.txt").read_text())[0]
+def test_jobs_that_start_together_on_a_cold_cache_all_finish(tmp_path):
+    project = copy_project(tmp_path)
+    compiled = "workflow/**/trajectory.advance_trajectory*.nbi"
+    assert not list(project.glob(compiled))
+    batches = [f"{BATCHES}/gamma_0/batch_{k}/series.parquet" for k in (0, 1)]
+    printed = snakemake(project, *batches, cores=8)
+    before_any_batch = re.split(r"Finished.*simulate_", printed)[0]
     assert sum("simulate_" in job for job in jobs(before_any_batch)) >= 2
-    assert list(built.glob("workflow/**/trajectory.advance_trajectory*.nbi"))
+    assert list(project.glob(compiled))
 
 
 def test_a_read_only_install_works(project, built):
