@@ -1,7 +1,7 @@
 """A stand-in for `python` that runs each job in a fork of a server, which has done its imports.
 
 Those are most of a tiny job's time. Given a socket's path this file is the server, and with
-Python's arguments after that, its client. The wheel's test uses real interpreters.
+Python's arguments after that, its client.
 """
 
 import json
