@@ -17,7 +17,7 @@ from shuttle_engine import (
 )
 from shuttle_engine.analysis.motor import motor
 from shuttle_engine.physics.gain import classical_states
-from shuttle_engine.solvers.steady.solve import solve_steady
+from shuttle_engine.solvers.lindblad.steady.solve import solve_steady
 
 SEEDS = 200
 RECORDS = 100

@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.measure import Row, workspace
 from benchmarks.release import COMMIT, Tree, both_trees
 from shuttle_engine import Model, steady_state
-from shuttle_engine.solvers.accuracy.step import QUANTITIES, rounding_error
+from shuttle_engine.solvers.lindblad.time_step import QUANTITIES, rounding_error
 
 ROUNDS = 3
 SEEDS = 40

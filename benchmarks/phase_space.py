@@ -18,11 +18,11 @@ from shuttle_engine import (
 )
 from shuttle_engine.config.bundle import ROOT
 from shuttle_engine.config.settings import load_config
+from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.physics.gain import classical_states
-from shuttle_engine.physics.hardware import Hardware
-from shuttle_engine.solvers.accuracy.grid import angles_for
 from shuttle_engine.solvers.phase_space.envelope import DEPTH, envelope_of
 from shuttle_engine.solvers.phase_space.grid import Grid, band_bytes
+from shuttle_engine.solvers.phase_space.refinement import angles_for
 from shuttle_engine.solvers.phase_space.solve import solve_on_grid
 
 COMPARED = ("charge", "phonons", "current", "fano", "heat_source", "entropy_production")

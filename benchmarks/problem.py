@@ -11,12 +11,12 @@ from benchmarks.measure import best_times, timed
 from shuttle_engine import Model, evolve, trajectories
 from shuttle_engine.arrays import Array
 from shuttle_engine.physics.export import qutip_operator
-from shuttle_engine.physics.inputs import initial_state
 from shuttle_engine.physics.observables import master_observables
 from shuttle_engine.physics.operators import half_harmonic
-from shuttle_engine.solvers.evolution.steps import split_steps
-from shuttle_engine.solvers.generator import Generator
-from shuttle_engine.solvers.splitting import sample_times
+from shuttle_engine.solvers.lindblad.evolution.steps import split_steps
+from shuttle_engine.solvers.lindblad.generator import Generator
+from shuttle_engine.solvers.lindblad.inputs import initial_state
+from shuttle_engine.solvers.lindblad.splitting import sample_times
 
 MODEL, AMPLITUDE = Model(gamma=4, levels=48), -1.2
 CYCLES = 10  # of the master equation

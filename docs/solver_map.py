@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from shuttle_engine import Model
 from shuttle_engine.figures.style import BLUE, ORANGE, house_style
-from shuttle_engine.physics.approximations import broadening
+from shuttle_engine.solvers.accuracy.approximations import broadening
 from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
 from shuttle_engine.solvers.accuracy.validity import model_error
 

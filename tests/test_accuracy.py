@@ -13,9 +13,9 @@ import shuttle_engine as se
 from independent import WARM, QutipEngine, models
 from running import configure, snakemake, table
 from shuttle_engine import Model, ShuttleError, current_noise, evolve, steady_state, trajectories
-from shuttle_engine.analysis.sweeps.point import SweepPoint, solve_point
 from shuttle_engine.figures.sweep import compare
 from shuttle_engine.physics.operators import Operators, well_operators
+from shuttle_engine.sweeps.point import SweepPoint, solve_point
 
 MOTOR = {"well": "harmonic", "gamma": 0, "field": 0.5, "eta": 0.5, "x0": 0, "f_source": 1}
 
@@ -47,7 +47,7 @@ def test_a_sweep_finds_a_distant_state_or_is_marked_and_judges_the_cumulants(pro
 
 def test_auto_never_tries_a_cutoff_below_the_distant_state():
     from shuttle_engine.physics.gain import classical_states
-    from shuttle_engine.solvers.accuracy.cutoff import enough_levels
+    from shuttle_engine.solvers.lindblad.cutoff import enough_levels
 
     assert classical_states(motor(0.002, 0.02, 16)).stable == pytest.approx((0, 60), rel=0.03)
     with pytest.raises(ShuttleError, match='solver "phase_space'):
@@ -243,7 +243,7 @@ def test_the_entropy_is_called_infinite_exactly_where_heat_enters_a_bath_at_zero
     [Model(levels=16, kappa=0.2, gamma=1), replace(WARM, rate_source=0.01, rate_drain=0.01)],
 )
 def test_the_rate_at_which_a_sweep_takes_trajectories_to_settle_is_an_eigenvalues(model):
-    from shuttle_engine.solvers.accuracy.step import slowest_rate
+    from shuttle_engine.solvers.lindblad.time_step import slowest_rate
 
     engine = QutipEngine(model)
     rates = np.sort(-qutip.liouvillian(engine.hamiltonian, engine.jumps).eigenenergies().real)

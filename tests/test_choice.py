@@ -11,8 +11,8 @@ import pytest
 import shuttle_engine as se
 from devices import GRAIN, TUBE, at_temperature, first_law_miss
 from shuttle_engine import Device, Model, ModelWarning, ShuttleError, steady_state, sweep
-from shuttle_engine.analysis.sweeps.table import sweep_verdict
-from shuttle_engine.solvers.accuracy import cutoff
+from shuttle_engine.solvers.lindblad import cutoff
+from shuttle_engine.sweeps.table import sweep_verdict
 
 SLOW = at_temperature(1, 0.05, detailed_balance=False)
 

@@ -8,7 +8,7 @@ import pytest
 from running import ROOT, run
 
 KERNEL = """
-from shuttle_engine.solvers.compilation import kernel
+from shuttle_engine.solvers.shared.compilation import kernel
 
 @kernel
 def first_cosine(state, step):
@@ -17,8 +17,9 @@ def first_cosine(state, step):
 PROGRAM = """
 import numpy as np
 from shuttle_engine import Model
-from shuttle_engine.solvers import compilation, splitting
-from shuttle_engine.solvers.kernels.probe import first_cosine
+from shuttle_engine.solvers.lindblad import splitting
+from shuttle_engine.solvers.shared import compilation
+from shuttle_engine.solvers.lindblad.kernels.probe import first_cosine
 {}
 print(round(first_cosine(np.zeros(1), splitting.free_step(Model(levels=2), 0.25)), 4))
 """

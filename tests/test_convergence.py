@@ -12,9 +12,9 @@ from shuttle_engine.paper.convergence import (
     step_rows,
     verdict_text,
 )
-from shuttle_engine.solvers.accuracy.cutoff import passing_rungs
-from shuttle_engine.solvers.accuracy.step import QUANTITIES, rounding_error, time_step_bias
 from shuttle_engine.solvers.accuracy.tolerances import extrapolate
+from shuttle_engine.solvers.lindblad.cutoff import passing_rungs
+from shuttle_engine.solvers.lindblad.time_step import QUANTITIES, rounding_error, time_step_bias
 
 
 @pytest.mark.parametrize(("levels", "converged"), [(16, False), (64, True)])

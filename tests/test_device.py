@@ -24,7 +24,7 @@ from shuttle_engine import (
     steady_state,
     sweep,
 )
-from shuttle_engine.physics.units import in_words
+from shuttle_engine.units import in_words
 
 SHEET = {"mass": 1e-21, "frequency": 1e8, "quality": 1e4, "well": "harmonic", "gap": 1e-8}
 SHEET |= {"tunnelling_length": 1e-10, "resistance": 1e6, "temperature_source": 1}

@@ -19,7 +19,7 @@ from shuttle_engine import (
     simulate_trace,
     trajectories,
 )
-from shuttle_engine.analysis.likelihood import climb
+from shuttle_engine.records.fit.likelihood import climb
 
 SLOW = Model(levels=2, gamma=0, eta=0, kappa=0.5, rate_source=0.1, rate_drain=0.1)
 SHAKEN = Model(levels=8, well="harmonic", gamma=0.2, kappa=0.3, eta=0.4, x0=0, f_source=0.8)

@@ -8,7 +8,7 @@ import qutip
 
 from independent import WARM, deviations
 from shuttle_engine import ShuttleError, evolve, steady_state, trajectories
-from shuttle_engine.solvers import progress
+from shuttle_engine.solvers.shared import progress
 
 FOCK = qutip.basis(WARM.levels, 2)
 

@@ -12,9 +12,9 @@ from shuttle_engine import Model, ShuttleError, evolve, steady_state
 from shuttle_engine.paper.relaxation import relax
 from shuttle_engine.physics.operators import operators_for
 from shuttle_engine.physics.states import displaced
-from shuttle_engine.solvers.evolution import extrapolation
-from shuttle_engine.solvers.generator import Generator
-from shuttle_engine.solvers.splitting import charge_step
+from shuttle_engine.solvers.lindblad.evolution import extrapolation
+from shuttle_engine.solvers.lindblad.generator import Generator
+from shuttle_engine.solvers.lindblad.splitting import charge_step
 
 
 @pytest.mark.parametrize("steps_per_cycle", [4, 32, 200])

@@ -24,8 +24,8 @@ from shuttle_engine import (
     sweep,
 )
 from shuttle_engine.analysis.phase_space import smooth_density
-from shuttle_engine.solvers.accuracy import grid
 from shuttle_engine.solvers.phase_space import equations
+from shuttle_engine.solvers.phase_space import refinement as grid
 from shuttle_engine.solvers.phase_space.envelope import DEPTH, envelope_of
 from shuttle_engine.solvers.phase_space.equations import Equations, Stationary
 from shuttle_engine.solvers.phase_space.grid import Grid, angles_of

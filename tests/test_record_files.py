@@ -104,7 +104,7 @@ def test_a_bad_file_is_refused_by_its_line(text, words, saved):
 def test_a_file_past_the_limit_or_cut_short_is_refused(saved, monkeypatch):
     with pytest.raises(ShuttleError, match="damaged"):
         read_jumps(saved(gzip.compress(CLEAN.encode())[:-9]))
-    monkeypatch.setattr("shuttle_engine.storage.kinds.MAX_ROWS", 1)
+    monkeypatch.setattr("shuttle_engine.records.reading.kinds.MAX_ROWS", 1)
     with pytest.raises(ShuttleError, match="past the limit"):
         read_jumps(saved(CLEAN))
 

@@ -19,7 +19,7 @@ from shuttle_engine import (
     replay,
     trajectories,
 )
-from shuttle_engine.analysis.likelihood import climb
+from shuttle_engine.records.fit.likelihood import climb
 
 TRUE = Model(levels=10, gamma=0.5, kappa=0.3, eta=0.3, x0=1.5)
 EVERY_TERM = [replace(LOADED, kappa_hot=0.1), MOTORISED, BIASED, TRUE]

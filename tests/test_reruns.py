@@ -53,7 +53,7 @@ def test_no_analysis_module_reruns_a_solver_of_the_main_run(project):
 
 
 def test_the_kernel_reruns_what_steps_in_time_and_no_steady_state(project):
-    edit(project, "solvers/kernels/free.py")
+    edit(project, "solvers/lindblad/kernels/free.py")
     rerun = rules(planned(project))
     assert SIMULATING | {"solve_evolution", "average_power", "draw_figure"} <= rerun
     assert not rerun & STEADY

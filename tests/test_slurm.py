@@ -68,7 +68,7 @@ def test_a_queued_job_does_not_need_its_overlay(project, built):
 @pytest.mark.slurm
 def test_a_queued_job_whose_code_has_changed_fails(project):
     (project / EVOLUTION).unlink()
-    change = partial(edit, project, "solvers/evolution/solve.py")
+    change = partial(edit, project, "solvers/lindblad/evolution/solve.py")
     status, _ = held_while(project, change, EVOLUTION, "--retries=0")
     assert status != 0
     assert not (project / EVOLUTION).exists()

@@ -59,7 +59,7 @@ def test_a_finer_grid_solves_only_its_new_points(project):
 
 
 def test_cached_points_do_not_outlive_the_code(project):
-    edit(project, "solvers/steady/solve.py")
+    edit(project, "solvers/lindblad/steady/solve.py")
     snakemake(project, MAP)
     assert "4 points solved, 0 reused" in (project / "logs/solve_sweep/map_0.log").read_text()
 

@@ -20,9 +20,9 @@ from independent import (
     models,
 )
 from shuttle_engine import Model, ShuttleError, trajectories
-from shuttle_engine.solvers.conditional.kernels.quiet import Quiet
-from shuttle_engine.solvers.conditional.unravelling import Unravelling
-from shuttle_engine.solvers.kernels.products import multiply, transpose
+from shuttle_engine.solvers.lindblad.kernels.products import multiply, transpose
+from shuttle_engine.solvers.lindblad.trajectories.kernels.quiet import Quiet
+from shuttle_engine.solvers.lindblad.trajectories.unravelling import Unravelling
 
 PRECISIONS = ["single", "double"]
 

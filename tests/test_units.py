@@ -13,7 +13,7 @@ from scipy.constants import e, hbar
 import shuttle_engine as se
 from shuttle_engine import ShuttleError, ShuttleWarning, load_result, plot_result, save_result
 from shuttle_engine.report.study import operating_point
-from shuttle_engine.solvers.results import Resonance
+from shuttle_engine.solvers.results.steady import Resonance
 
 DOT = se.Device(
     mass=1e-21,

@@ -11,32 +11,30 @@ from typing import TYPE_CHECKING, Any
 from shuttle_engine.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from shuttle_engine.analysis.device import Device
-    from shuttle_engine.analysis.fitting import fit_record
     from shuttle_engine.analysis.phase_space import wigner_function
-    from shuttle_engine.analysis.sweeps.sweep import sweep
+    from shuttle_engine.devices.device import Device
     from shuttle_engine.errors import CutoffWarning, ModelWarning, ShuttleError, ShuttleWarning
     from shuttle_engine.figures.results import plot_result
-    from shuttle_engine.physics.detector import Detector
     from shuttle_engine.physics.model import Model
+    from shuttle_engine.records.detector import Detector
+    from shuttle_engine.records.fit.fit_record import fit_record
+    from shuttle_engine.records.reading.read_jumps import read_jumps
+    from shuttle_engine.records.reading.read_trace import read_trace
+    from shuttle_engine.records.replay import replay
+    from shuttle_engine.records.results import Fit, Replay
+    from shuttle_engine.records.simulate_trace import simulate_trace
     from shuttle_engine.solvers.classical_steady_state import classical_steady_state
     from shuttle_engine.solvers.classical_trajectories import classical_trajectories
-    from shuttle_engine.solvers.master_equation import evolve
-    from shuttle_engine.solvers.replay import replay
+    from shuttle_engine.solvers.evolve import evolve
     from shuttle_engine.solvers.resonance import resonance
-    from shuttle_engine.solvers.results import (
+    from shuttle_engine.solvers.results.series import ClassicalTrajectories, Evolution, Trajectories
+    from shuttle_engine.solvers.results.steady import (
         ClassicalSteadyState,
-        ClassicalTrajectories,
-        Evolution,
-        Fit,
         PhaseSpaceState,
         RateState,
-        Replay,
         Resonance,
         SteadyState,
-        Trajectories,
     )
-    from shuttle_engine.solvers.simulate_trace import simulate_trace
     from shuttle_engine.solvers.steady_state import current_noise, steady_state
     from shuttle_engine.solvers.trajectories import trajectories
     from shuttle_engine.solvers.two_times import (
@@ -45,9 +43,8 @@ if TYPE_CHECKING:
         noise_spectrum,
         waiting_times,
     )
-    from shuttle_engine.storage.records import read_jumps
     from shuttle_engine.storage.results import load_result, save_result
-    from shuttle_engine.storage.traces import read_trace
+    from shuttle_engine.sweeps.sweep import sweep
 
 __all__ = [
     "ClassicalSteadyState",
@@ -92,28 +89,30 @@ __all__ = [
 
 # Loaded on first use, so that the Snakefile and the figures do not pay for NumPy or Numba.
 _MODULES = {
+    "analysis.phase_space": "wigner_function",
+    "devices.device": "Device",
     "errors": "CutoffWarning ModelWarning ShuttleError ShuttleWarning",
+    "figures.results": "plot_result",
     "physics.model": "Model",
-    "physics.detector": "Detector",
-    "solvers.results": "ClassicalSteadyState ClassicalTrajectories "
-    "Evolution Fit PhaseSpaceState RateState Replay Resonance SteadyState Trajectories",
-    "solvers.steady_state": "current_noise steady_state",
-    "solvers.master_equation": "evolve",
-    "solvers.trajectories": "trajectories",
-    "solvers.two_times": "correlation liouvillian_eigenvalues noise_spectrum waiting_times",
+    "records.detector": "Detector",
+    "records.fit.fit_record": "fit_record",
+    "records.reading.read_jumps": "read_jumps",
+    "records.reading.read_trace": "read_trace",
+    "records.replay": "replay",
+    "records.results": "Fit Replay",
+    "records.simulate_trace": "simulate_trace",
     "solvers.classical_steady_state": "classical_steady_state",
     "solvers.classical_trajectories": "classical_trajectories",
-    "solvers.replay": "replay",
+    "solvers.evolve": "evolve",
     "solvers.resonance": "resonance",
-    "analysis.fitting": "fit_record",
-    "analysis.phase_space": "wigner_function",
-    "analysis.device": "Device",
-    "analysis.sweeps.sweep": "sweep",
+    "solvers.results.series": "ClassicalTrajectories Evolution Trajectories",
+    "solvers.results.steady": "ClassicalSteadyState PhaseSpaceState "
+    "RateState Resonance SteadyState",
+    "solvers.steady_state": "current_noise steady_state",
+    "solvers.trajectories": "trajectories",
+    "solvers.two_times": "correlation liouvillian_eigenvalues noise_spectrum waiting_times",
     "storage.results": "load_result save_result",
-    "storage.records": "read_jumps",
-    "storage.traces": "read_trace",
-    "solvers.simulate_trace": "simulate_trace",
-    "figures.results": "plot_result",
+    "sweeps.sweep": "sweep",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.temperatures import affinity
-from shuttle_engine.solvers.accuracy.cutoff import enough_levels
-from shuttle_engine.solvers.progress import progress
+from shuttle_engine.solvers.lindblad.cutoff import enough_levels
+from shuttle_engine.solvers.shared.progress import progress
 
 MEANS = (
     *("phonons", "current", "heat_hot", "heat_cold", "control", "power_field", "power_load"),

@@ -7,11 +7,11 @@ import numpy as np
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.observables import top_levels
 from shuttle_engine.physics.wells import Harmonic
-from shuttle_engine.solvers.generator import Generator
-from shuttle_engine.solvers.progress import solving
-from shuttle_engine.solvers.results import SteadyState
-from shuttle_engine.solvers.steady.counting import lead_counts
-from shuttle_engine.solvers.steady.modes import nearest_eigenvalues
+from shuttle_engine.solvers.lindblad.generator import Generator
+from shuttle_engine.solvers.lindblad.steady.counting import lead_counts
+from shuttle_engine.solvers.lindblad.steady.modes import nearest_eigenvalues
+from shuttle_engine.solvers.results.steady import SteadyState
+from shuttle_engine.solvers.shared.progress import solving
 
 SHALLOWEST_DIP = 1.05  # a peak must be this many times the valley beside it, to count as a state
 

@@ -12,8 +12,11 @@ from scipy.interpolate import BarycentricInterpolator
 from scipy.special import roots_legendre
 
 from shuttle_engine.arrays import Array, real_list
+from shuttle_engine.errors import ShuttleError, whole
 from shuttle_engine.physics.wells import Well
-from shuttle_engine.solvers.results import PhaseSpaceState, oscillator_state
+from shuttle_engine.records.results import Replay
+from shuttle_engine.solvers.results.series import Evolution, Trajectories
+from shuttle_engine.solvers.results.steady import PhaseSpaceState, SteadyState
 
 
 def position_grid(levels: int, well: Well) -> Array:
@@ -44,6 +47,20 @@ def wigner(state: Array, well: Well) -> tuple[Array, Array, Array]:
     points = 2 * size
     w = np.fft.fftshift(np.fft.hfft(chords, points), axes=1) * dx / np.pi
     return x, np.pi * np.fft.fftshift(np.fft.fftfreq(points, dx)), w
+
+
+def oscillator_state(result: Any, row: int = 0) -> Array:
+    """The last density matrix that a result holds, with the charge traced out."""
+    if isinstance(result, SteadyState | Evolution):
+        return result.state.sum(axis=0)
+    if not isinstance(result, Trajectories | Replay):
+        raise ShuttleError(f"result is a {type(result).__name__}, which holds no quantum state.")
+    if getattr(result, "solver", "") == "rates":
+        raise ShuttleError("The rate equation has populations, and no density matrix.")
+    states = result.states[whole("row", row, -len(result.states), len(result.states) - 1)]
+    if not len(states):
+        raise ShuttleError("This run kept no states. Pass states_at=[...] to keep some.")
+    return states.sum(axis=0) if isinstance(result, Replay) else states[-1]
 
 
 def wigner_function(result: Any, x: ArrayLike, p: ArrayLike, *, row: int = 0) -> Array:

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from shuttle_engine.analysis.sweeps.places import oscillator_of, point_stamp, sweep_points
 from shuttle_engine.commands.arguments import split_config
 from shuttle_engine.commands.snakemake import call, working_folder
 from shuttle_engine.config.bundle import ROOT
@@ -14,6 +13,7 @@ from shuttle_engine.errors import ShuttleError
 from shuttle_engine.pipeline import presence
 from shuttle_engine.pipeline.run import Run
 from shuttle_engine.storage.files import is_ours, read_provenance
+from shuttle_engine.sweeps.places import oscillator_of, point_stamp, sweep_points
 
 # The options that say which workflow is meant. Any other could make Snakemake do something else.
 _WHICH = (

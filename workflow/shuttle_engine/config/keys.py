@@ -23,8 +23,8 @@ from shuttle_engine.config.sections import (
     Transient,
 )
 from shuttle_engine.config.sweeps import ATLAS, Sweep
+from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.errors import MAX_SEED
-from shuttle_engine.physics.hardware import Hardware
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import MAX_LEVELS
 

@@ -3,8 +3,8 @@
 from itertools import product
 from typing import Any
 
+from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.errors import number
-from shuttle_engine.physics.hardware import Hardware
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.temperatures import OTHER_FORMS
 

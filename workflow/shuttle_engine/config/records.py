@@ -16,12 +16,12 @@ from shuttle_engine.config.fields import (
     several,
     word,
 )
+from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.errors import ShuttleError
-from shuttle_engine.physics.clocks import UNIT_LENGTHS, unit_name
-from shuttle_engine.physics.detector import Detector
-from shuttle_engine.physics.fitted import varied
-from shuttle_engine.physics.hardware import Hardware
 from shuttle_engine.physics.model import Model
+from shuttle_engine.records.clocks import UNIT_LENGTHS, unit_name
+from shuttle_engine.records.detector import Detector
+from shuttle_engine.records.fit.parameters import varied
 
 MOST_CYCLES = 1e7  # past this, the quantum solver is not the default even for a model
 

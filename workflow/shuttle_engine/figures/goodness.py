@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from shuttle_engine.arrays import Array
 from shuttle_engine.figures.labels import prefixed
 from shuttle_engine.figures.style import BLUE, GREY, time_label, well
-from shuttle_engine.physics.units import TIME, carried_units
+from shuttle_engine.units import TIME, carried_units
 
 MOST_POINTS = 2000
 KOLMOGOROV = 1.358  # √n times the largest gap that chance exceeds one time in twenty

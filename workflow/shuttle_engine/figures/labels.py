@@ -7,15 +7,8 @@ import numpy as np
 import pandas as pd
 
 from shuttle_engine.figures.style import GAMMA, LENGTH, POWER, P, X
-from shuttle_engine.physics.units import (
-    NUMBER,
-    OBSERVABLE,
-    TEXT,
-    UNITS,
-    UNKNOWN,
-    carried_units,
-    with_prefix,
-)
+from shuttle_engine.quantities import UNITS
+from shuttle_engine.units import NUMBER, OBSERVABLE, TEXT, UNKNOWN, carried_units, with_prefix
 
 _HEAT = r"$(\hbar\omega/k_B)$"
 LABELS = {

@@ -7,14 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from shuttle_engine.arrays import Array
+from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.figures.goodness import first_record, goodness_of_fit, time_axis
 from shuttle_engine.figures.labels import axis_label, prefixed
 from shuttle_engine.figures.style import BLUE, COLUMN, PAGE, letter
 from shuttle_engine.figures.trace import draw_trace
-from shuttle_engine.physics.clocks import SECOND
-from shuttle_engine.physics.hardware import Hardware
-from shuttle_engine.physics.units import TIME, carried_units
-from shuttle_engine.solvers.results import Fit, Replay
+from shuttle_engine.records.clocks import SECOND
+from shuttle_engine.records.results import Fit, Replay
+from shuttle_engine.units import TIME, carried_units
 
 SHOWN_CLICKS = 40
 FEWEST_SAMPLES = 200

@@ -13,8 +13,11 @@ from shuttle_engine.figures import record, steady
 from shuttle_engine.figures.labels import axis_label, prefixed
 from shuttle_engine.figures.style import BLUE, PAGE, HouseFigure, house_font, house_style, letter
 from shuttle_engine.figures.sweep import compare, varied
-from shuttle_engine.physics.units import TIME, result_units
-from shuttle_engine.solvers.results import Fit, Replay, Result, SteadyState
+from shuttle_engine.quantities import result_units
+from shuttle_engine.records.results import Fit, Replay
+from shuttle_engine.solvers.results.base import Result
+from shuttle_engine.solvers.results.steady import SteadyState
+from shuttle_engine.units import TIME
 
 SERIES = ("x", "charge", "phonons")
 PANELS = ("phonons", "current", "fano")

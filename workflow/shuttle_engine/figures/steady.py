@@ -9,16 +9,16 @@ from matplotlib.figure import Figure
 
 from shuttle_engine.analysis.phase_space import smooth_density, wigner
 from shuttle_engine.arrays import Array
+from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.figures.labels import prefixed
 from shuttle_engine.figures.style import BLUE, COLUMN, LENGTH, MOMENTUM, PAGE, POWER, RED, letter
-from shuttle_engine.physics.hardware import Hardware
-from shuttle_engine.physics.units import UNITS
-from shuttle_engine.solvers.results import (
+from shuttle_engine.quantities import UNITS
+from shuttle_engine.solvers.results.base import Result
+from shuttle_engine.solvers.results.steady import (
     ClassicalSteadyState,
     PhaseSpaceState,
     RateState,
-    Result,
     SteadyState,
 )
 

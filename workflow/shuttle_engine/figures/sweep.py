@@ -27,8 +27,9 @@ from shuttle_engine.figures.style import (
     panel_grid,
     plain_log,
 )
-from shuttle_engine.physics.units import UNITS, carried_units
+from shuttle_engine.quantities import UNITS
 from shuttle_engine.solvers.accuracy.tolerances import LAGGING
+from shuttle_engine.units import carried_units
 
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, "k")
 MOST_TICKS = 6

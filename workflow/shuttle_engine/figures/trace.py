@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from shuttle_engine.figures.goodness import first_record, goodness_of_fit, time_axis
 from shuttle_engine.figures.labels import axis_label, prefixed
 from shuttle_engine.figures.style import BLUE, GREY, PAGE, RED, letter
-from shuttle_engine.physics.units import carried_units
+from shuttle_engine.units import carried_units
 
 SHOWN_DWELLS = 40
 FEWEST_READINGS, MOST_READINGS = 200, 4000  # in the excerpt

@@ -10,7 +10,7 @@ from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.temperatures import bose
 from shuttle_engine.physics.thermodynamics import LEAD_FLUXES
-from shuttle_engine.solvers.accuracy.choice import Request, answer
+from shuttle_engine.solvers.accuracy.auto import Request, answer
 
 COLUMNS = (
     "charge",

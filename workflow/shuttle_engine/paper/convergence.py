@@ -13,7 +13,6 @@ from shuttle_engine.errors import accuracy_text
 from shuttle_engine.paper.observers import convergence_checks
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import MAX_LEVELS
-from shuttle_engine.solvers.accuracy.evidence import levels_to_reach
 from shuttle_engine.solvers.accuracy.tolerances import (
     FALSE_ALARM,
     TIME_STEP_TOLERANCE,
@@ -25,6 +24,7 @@ from shuttle_engine.solvers.accuracy.tolerances import (
     relative,
     unchecked,
 )
+from shuttle_engine.solvers.lindblad.evidence import levels_to_reach
 
 ROUNDING_TOLERANCE = 1e-4  # a fiftieth of that of the time step
 QUTIP_TOLERANCE = 1e-5  # ten times what the master equation is solved to

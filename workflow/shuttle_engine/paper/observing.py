@@ -18,10 +18,10 @@ from shuttle_engine.paper.observers import (
 )
 from shuttle_engine.paper.shapes import shape, surrogate_stream
 from shuttle_engine.physics.model import Model
-from shuttle_engine.solvers.accuracy.cutoff import TooManyLevels, enough_levels
 from shuttle_engine.solvers.classical_trajectories import classical_trajectories
-from shuttle_engine.solvers.conditional.unravelling import Unravelling
-from shuttle_engine.solvers.progress import solving
+from shuttle_engine.solvers.lindblad.cutoff import TooManyLevels, enough_levels
+from shuttle_engine.solvers.lindblad.trajectories.unravelling import Unravelling
+from shuttle_engine.solvers.shared.progress import solving
 
 SHARES = (0.5, 0.8, 1.0)  # of the Johnson noise, that the observer records
 SIZES = (0.125, 0.25, 0.5, 1.0, 2.0, 3.0)  # λ²: the motion's action over that as configured

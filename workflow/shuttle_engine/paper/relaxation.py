@@ -12,12 +12,12 @@ from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.observables import expectation, oscillator_observables
 from shuttle_engine.physics.operators import Operators
-from shuttle_engine.solvers.evolution.extrapolation import at_zero_step
-from shuttle_engine.solvers.evolution.steps import SplitSteps
-from shuttle_engine.solvers.generator import Generator
-from shuttle_engine.solvers.packing import pack
-from shuttle_engine.solvers.progress import solving
-from shuttle_engine.solvers.splitting import sample_times
+from shuttle_engine.solvers.lindblad.evolution.extrapolation import at_zero_step
+from shuttle_engine.solvers.lindblad.evolution.steps import SplitSteps
+from shuttle_engine.solvers.lindblad.generator import Generator
+from shuttle_engine.solvers.lindblad.packing import pack
+from shuttle_engine.solvers.lindblad.splitting import sample_times
+from shuttle_engine.solvers.shared.progress import solving
 
 QUANTITIES = ("x", "p", "phonons")
 DISPLACEMENT = 0.5  # the amplitude by which Figure C2 moves each steady state

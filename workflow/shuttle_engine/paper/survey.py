@@ -8,7 +8,6 @@ import pandas as pd
 
 from shuttle_engine.analysis.power import time_averages
 from shuttle_engine.analysis.spectra import peak, welch
-from shuttle_engine.analysis.sweeps.point import SweepPoint
 from shuttle_engine.analysis.work import slopes, work
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.paper.claims.audit import CLAIMS, audit, tables_of
@@ -22,10 +21,11 @@ from shuttle_engine.physics.observables import purity
 from shuttle_engine.physics.operators import operators_for
 from shuttle_engine.physics.states import displaced
 from shuttle_engine.physics.thermodynamics import ergotropy
-from shuttle_engine.solvers.accuracy.cutoff import Rung
-from shuttle_engine.solvers.accuracy.transient import fitting_transient
-from shuttle_engine.solvers.results import Trajectories
-from shuttle_engine.solvers.steady.solve import solve_steady
+from shuttle_engine.solvers.lindblad.cutoff import Rung
+from shuttle_engine.solvers.lindblad.steady.solve import solve_steady
+from shuttle_engine.solvers.lindblad.transient_cutoff import fitting_transient
+from shuttle_engine.solvers.results.series import Trajectories
+from shuttle_engine.sweeps.point import SweepPoint
 
 MOST_TRANSIENT_LEVELS = 192  # unless the point itself has more
 PARTICLES = 400

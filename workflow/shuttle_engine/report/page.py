@@ -12,10 +12,10 @@ import pandas as pd
 from jinja2 import DictLoader, Environment, StrictUndefined
 from PIL import Image
 
-from shuttle_engine.analysis.sweeps.table import sweep_doubts, sweep_faults
 from shuttle_engine.report.captions import CAPTIONS, FAMILIES
 from shuttle_engine.report.digits import fitted, number
 from shuttle_engine.storage.files import flattened
+from shuttle_engine.sweeps.table import sweep_doubts, sweep_faults
 
 
 class Reading(NamedTuple):

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from shuttle_engine.physics.units import in_words
 from shuttle_engine.report.page import Contents, render_with
+from shuttle_engine.units import in_words
 
 OPERATING_POINT = {
     "current": "Current",

@@ -9,12 +9,12 @@ from shuttle_engine.arrays import Array
 from shuttle_engine.errors import ShuttleError, flag, number, seed_of, whole
 from shuttle_engine.physics.model import Model, require_model
 from shuttle_engine.solvers.accuracy.validity import warn_of_the_model
-from shuttle_engine.solvers.classical.kernels.motion import Motion
-from shuttle_engine.solvers.classical.kernels.observed import advance_particle
-from shuttle_engine.solvers.classical.tables import classical_stream, motion_of, refusing_runaways
-from shuttle_engine.solvers.progress import progress, solving
-from shuttle_engine.solvers.results import ClassicalTrajectories, require_room
-from shuttle_engine.solvers.splitting import sample_times
+from shuttle_engine.solvers.lindblad.splitting import sample_times
+from shuttle_engine.solvers.results.series import ClassicalTrajectories, require_room
+from shuttle_engine.solvers.sampling.kernels.motion import Motion
+from shuttle_engine.solvers.sampling.kernels.observed import advance_particle
+from shuttle_engine.solvers.sampling.tables import classical_stream, motion_of, refusing_runaways
+from shuttle_engine.solvers.shared.progress import progress, solving
 
 PARTICLE_STEPS_PER_CALL = 2**22
 

@@ -2,10 +2,10 @@
 
 from shuttle_engine.errors import ModelWarning, warn
 from shuttle_engine.physics.model import Model, require_model
-from shuttle_engine.solvers.accuracy.grid import resonance_line
 from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
 from shuttle_engine.solvers.accuracy.validity import model_doubt
-from shuttle_engine.solvers.results import Resonance
+from shuttle_engine.solvers.phase_space.refinement import resonance_line
+from shuttle_engine.solvers.results.steady import Resonance
 
 
 def judged_resonance(model: Model, tolerance: float = TOLERANCE) -> tuple[Resonance, str]:

@@ -8,12 +8,12 @@ from shuttle_engine.errors import CutoffWarning, ModelWarning, ShuttleError, Shu
 from shuttle_engine.physics.model import Model, require_model
 from shuttle_engine.physics.operators import Operators
 from shuttle_engine.physics.parameters import AUTO
-from shuttle_engine.solvers.accuracy.choice import Request, answer
-from shuttle_engine.solvers.accuracy.populations import population_advice, population_doubts
+from shuttle_engine.solvers.accuracy.auto import Request, answer
 from shuttle_engine.solvers.accuracy.tolerances import LAGGING
 from shuttle_engine.solvers.accuracy.validity import EXACT, warn_of_the_model
-from shuttle_engine.solvers.lindblad import current_noise as current_noise  # a released import
-from shuttle_engine.solvers.lindblad import lindblad_state
+from shuttle_engine.solvers.current_noise import current_noise as current_noise  # a released import
+from shuttle_engine.solvers.current_noise import lindblad_state
+from shuttle_engine.solvers.rates.cutoff import population_advice, population_doubts
 from shuttle_engine.solvers.rates.solve import solve_rates
 
 

@@ -6,11 +6,11 @@ from typing import Any
 from shuttle_engine.errors import whole
 from shuttle_engine.physics.model import Model, require_model
 from shuttle_engine.physics.operators import Operators
-from shuttle_engine.solvers.accuracy.evidence import conditional_doubts, report, require_sized
-from shuttle_engine.solvers.accuracy.transient import with_enough_levels
-from shuttle_engine.solvers.conditional.unravelling import Unravelling
-from shuttle_engine.solvers.progress import solving
-from shuttle_engine.solvers.results import Trajectories, joined, require_room
+from shuttle_engine.solvers.lindblad.evidence import conditional_doubts, report, require_sized
+from shuttle_engine.solvers.lindblad.trajectories.unravelling import Unravelling
+from shuttle_engine.solvers.lindblad.transient_cutoff import with_enough_levels
+from shuttle_engine.solvers.results.series import Trajectories, joined, require_room
+from shuttle_engine.solvers.shared.progress import solving
 
 
 def trajectories(

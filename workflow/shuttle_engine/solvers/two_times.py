@@ -12,18 +12,18 @@ from numpy.typing import ArrayLike
 
 from shuttle_engine.arrays import Array, real_list
 from shuttle_engine.errors import ShuttleError, number, whole
-from shuttle_engine.physics.inputs import any_operator
 from shuttle_engine.physics.jumps import tunnelling_rates
 from shuttle_engine.physics.model import Model, require_model
 from shuttle_engine.physics.observables import named_operators
 from shuttle_engine.physics.parameters import CHANNELS
-from shuttle_engine.solvers.accuracy.cutoff import in_steady_state
-from shuttle_engine.solvers.accuracy.evidence import require_sized
-from shuttle_engine.solvers.evolution.response import response
-from shuttle_engine.solvers.generator import Generator
-from shuttle_engine.solvers.steady.modes import nearest_eigenvalues
-from shuttle_engine.solvers.steady.resolvent import traces
-from shuttle_engine.solvers.steady.spectrum import transform
+from shuttle_engine.solvers.lindblad.cutoff import in_steady_state
+from shuttle_engine.solvers.lindblad.evidence import require_sized
+from shuttle_engine.solvers.lindblad.evolution.response import response
+from shuttle_engine.solvers.lindblad.generator import Generator
+from shuttle_engine.solvers.lindblad.inputs import any_operator
+from shuttle_engine.solvers.lindblad.steady.modes import nearest_eigenvalues
+from shuttle_engine.solvers.lindblad.steady.resolvent import traces
+from shuttle_engine.solvers.lindblad.steady.spectrum import transform
 
 
 def _delays(times: ArrayLike) -> Array:

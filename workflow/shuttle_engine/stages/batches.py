@@ -9,9 +9,9 @@ import numpy as np
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import CHANNELS
 from shuttle_engine.physics.thermodynamics import DERIVED, absent_columns
-from shuttle_engine.solvers.conditional.unravelling import Unravelling
-from shuttle_engine.solvers.progress import logger, solving
-from shuttle_engine.solvers.results import Trajectories
+from shuttle_engine.solvers.lindblad.trajectories.unravelling import Unravelling
+from shuttle_engine.solvers.results.series import Trajectories
+from shuttle_engine.solvers.shared.progress import logger, solving
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.matrices import read_operators
 

@@ -10,7 +10,6 @@ import pandas as pd
 import pyarrow as pa
 
 from shuttle_engine.errors import ShuttleError
-from shuttle_engine.physics.units import carried_units
 from shuttle_engine.storage.files import (
     atomic,
     damaged,
@@ -18,6 +17,7 @@ from shuttle_engine.storage.files import (
     read_arrow,
     read_provenance,
 )
+from shuttle_engine.units import carried_units
 
 LAYOUT = "shuttle_engine_frame"  # in the provenance: what Arrow's own notes on a frame leave out
 _GAPS = {"None": None, "nan": np.nan, "<NA>": pd.NA, "NaT": pd.NaT}

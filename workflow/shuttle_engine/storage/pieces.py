@@ -10,7 +10,8 @@ from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import CHANNELS
 from shuttle_engine.physics.thermodynamics import complete_series
-from shuttle_engine.solvers.results import SteadyState, Trajectories, joined, require_room
+from shuttle_engine.solvers.results.series import Trajectories, joined, require_room
+from shuttle_engine.solvers.results.steady import SteadyState
 from shuttle_engine.storage.files import (
     as_matrices,
     read_columns,

@@ -14,13 +14,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shuttle_engine.analysis.device import Device
-from shuttle_engine.analysis.si import InSI
 from shuttle_engine.arrays import Array
+from shuttle_engine.devices.data_sheet import Hardware
+from shuttle_engine.devices.device import Device
+from shuttle_engine.devices.si import InSI
 from shuttle_engine.errors import ShuttleError
-from shuttle_engine.physics.hardware import Hardware
 from shuttle_engine.physics.model import Model
-from shuttle_engine.solvers import results
+from shuttle_engine.records.results import Fit, Replay
+from shuttle_engine.solvers.results import series, steady
+from shuttle_engine.solvers.results.base import Result
 from shuttle_engine.storage.files import (
     FORMAT_VERSION,
     damaged,
@@ -36,8 +38,10 @@ from shuttle_engine.version import __version__
 
 KINDS = {
     name: kind
-    for name, kind in (vars(results) | {"InSI": InSI}).items()
-    if isinstance(kind, type) and issubclass(kind, results.Result) and hasattr(kind, "to_frame")
+    for name, kind in (
+        vars(series) | vars(steady) | {"InSI": InSI, "Fit": Fit, "Replay": Replay}
+    ).items()
+    if isinstance(kind, type) and issubclass(kind, Result) and hasattr(kind, "to_frame")
 }
 ARRAY = "array:"  # begins the name of each further column
 
@@ -60,7 +64,7 @@ def _described(name: str, value: Any, columns: dict[str, Any], rows: int) -> Any
         return {"dict": as_json(name, parts)}
     if isinstance(value, Hardware):
         return {"device": asdict(value)}
-    if isinstance(value, results.Result):
+    if isinstance(value, Result):
         return _layout(value, columns, rows, f"{name}.")
     if not isinstance(value, np.ndarray):
         return {"tuple" if isinstance(value, tuple) else "plain": as_json(name, value)}
@@ -100,7 +104,7 @@ def _save_whole(result: Any, path: Path) -> None:
 def _save(result: Any, path: Path) -> None:
     if _is_known(result):
         _save_whole(result, path)
-    elif isinstance(result, results.Result):
+    elif isinstance(result, Result):
         save_frame(result.to_frame(), path, _provenance({"model": asdict(result.model)}, None))
     elif isinstance(result, pd.DataFrame):
         parameters = result.attrs.get("parameters")

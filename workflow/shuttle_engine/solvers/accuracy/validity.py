@@ -3,11 +3,11 @@
 import math
 
 from shuttle_engine.errors import ModelWarning, warn
-from shuttle_engine.physics import approximations
-from shuttle_engine.physics.approximations import Motion, Ratio
 from shuttle_engine.physics.parameters import Parameters
+from shuttle_engine.solvers.accuracy import approximations
+from shuttle_engine.solvers.accuracy.approximations import Motion, Ratio
 from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
-from shuttle_engine.solvers.results import RateState, Steady
+from shuttle_engine.solvers.results.steady import RateState, Steady
 
 EXACT = ("quantum", "phase_space", "rates")  # those that solve an equation, and do not sample it
 

@@ -10,10 +10,10 @@ from shuttle_engine.physics.jumps import electron_entropy, electron_heat
 from shuttle_engine.physics.langevin import bath_fluxes, momentum_share
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.temperatures import affinity
-from shuttle_engine.solvers.cumulants import count_cumulants, net
 from shuttle_engine.solvers.phase_space.envelope import Envelope
 from shuttle_engine.solvers.phase_space.equations import Equations, Stationary
 from shuttle_engine.solvers.phase_space.grid import Grid
+from shuttle_engine.solvers.shared.cumulants import count_cumulants, net
 
 CHARGE_BEFORE = [0, 1, 0, 1]  # of each channel
 CONDITION = 100  # how many times the rounding of one sum a solve leaves

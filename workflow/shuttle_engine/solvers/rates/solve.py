@@ -10,11 +10,11 @@ from shuttle_engine.physics import thermodynamics
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.temperatures import SIDES
 from shuttle_engine.physics.transitions import Transitions
-from shuttle_engine.solvers.cumulants import count_cumulants, net
-from shuttle_engine.solvers.progress import solving
 from shuttle_engine.solvers.rates.elimination import Elimination
 from shuttle_engine.solvers.rates.equation import RateEquation
-from shuttle_engine.solvers.results import RateState
+from shuttle_engine.solvers.results.steady import RateState
+from shuttle_engine.solvers.shared.cumulants import count_cumulants, net
+from shuttle_engine.solvers.shared.progress import solving
 
 LIKELY = 1e-3  # the cumulants keep their digits if the pinned state has this share of the likeliest
 BEYOND_FLOATS = (

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from shuttle_engine.solvers.accuracy.cross_check import evolved_pairs, steady_pairs
+from shuttle_engine.solvers.lindblad.against_qutip import evolved_pairs, steady_pairs
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.matrices import job_model, read_operators
 from shuttle_engine.stages.units import TEXT

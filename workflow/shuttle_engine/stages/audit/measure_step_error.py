@@ -1,6 +1,6 @@
 """The errors that the time step and the precision leave in the means of trajectories."""
 
-from shuttle_engine.solvers.accuracy.step import QUANTITIES, rounding_error, time_step_bias
+from shuttle_engine.solvers.lindblad.time_step import QUANTITIES, rounding_error, time_step_bias
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.matrices import job_model, read_operators, read_state
 

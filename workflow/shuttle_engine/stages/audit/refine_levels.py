@@ -7,9 +7,9 @@ import numpy as np
 
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.parameters import MAX_LEVELS
-from shuttle_engine.solvers.accuracy.cutoff import other_cutoff
 from shuttle_engine.solvers.accuracy.tolerances import judged
-from shuttle_engine.solvers.steady.solve import solve_steady
+from shuttle_engine.solvers.lindblad.cutoff import other_cutoff
+from shuttle_engine.solvers.lindblad.steady.solve import solve_steady
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.matrices import job_model, read_operators
 from shuttle_engine.storage.files import read_columns

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shuttle_engine.solvers.lindblad import current_noise
+from shuttle_engine.solvers.current_noise import current_noise
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.matrices import job_model, read_operators
 from shuttle_engine.stages.units import RATE

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from shuttle_engine.analysis.motor import motor, switching
-from shuttle_engine.solvers.accuracy.cutoff import enough_levels
+from shuttle_engine.solvers.lindblad.cutoff import enough_levels
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.units import NUMBER, RATE
 

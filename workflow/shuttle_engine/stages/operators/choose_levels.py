@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from shuttle_engine.physics.model import Model
-from shuttle_engine.solvers.accuracy.cutoff import LADDER, enough_levels
-from shuttle_engine.solvers.accuracy.transient import fitting_transient
+from shuttle_engine.solvers.lindblad.cutoff import LADDER, enough_levels
+from shuttle_engine.solvers.lindblad.transient_cutoff import fitting_transient
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.units import TEXT
 

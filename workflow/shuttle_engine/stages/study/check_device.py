@@ -1,8 +1,8 @@
 """The device as it is configured: its steady state in SI units, and the model's approximations."""
 
-from shuttle_engine.analysis.device import Device
+from shuttle_engine.devices.device import Device
 from shuttle_engine.errors import accuracy_text
-from shuttle_engine.solvers.accuracy.choice import answer
+from shuttle_engine.solvers.accuracy.auto import answer
 from shuttle_engine.stages.job import Job
 from shuttle_engine.storage.files import write_text
 

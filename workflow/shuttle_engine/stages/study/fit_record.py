@@ -5,22 +5,22 @@ from typing import Any
 
 import pandas as pd
 
-from shuttle_engine.analysis.device import Device
-from shuttle_engine.analysis.fitting import fit_record
+from shuttle_engine.devices.device import Device
 from shuttle_engine.errors import accuracy_text, holding_warnings
-from shuttle_engine.physics.clocks import in_natural_time
-from shuttle_engine.physics.detector import Detector
-from shuttle_engine.physics.fitted import Subject
-from shuttle_engine.physics.units import BY_ROW, NUMBER, TEXT
-from shuttle_engine.solvers.records.experiment import STEADY
-from shuttle_engine.solvers.replay import replay
-from shuttle_engine.solvers.results import Fit
+from shuttle_engine.records.clocks import in_natural_time
+from shuttle_engine.records.detector import Detector
+from shuttle_engine.records.experiment import STEADY
+from shuttle_engine.records.fit.fit_record import fit_record
+from shuttle_engine.records.fit.parameters import Subject
+from shuttle_engine.records.reading.kinds import clicks_kind, holds, trace_kind
+from shuttle_engine.records.reading.read_jumps import read_jumps
+from shuttle_engine.records.reading.read_trace import read_trace
+from shuttle_engine.records.replay import replay
+from shuttle_engine.records.results import Fit
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.matrices import job_model
 from shuttle_engine.storage.files import write_text
-from shuttle_engine.storage.kinds import clicks_kind, holds, trace_kind
-from shuttle_engine.storage.records import read_jumps
-from shuttle_engine.storage.traces import read_trace
+from shuttle_engine.units import BY_ROW, NUMBER, TEXT
 
 MOST_SAMPLES = 500_000
 RATE_SAMPLES = 20_000  # each costs the rate equation as much as a click

@@ -1,9 +1,9 @@
 """A sweep's table, one row a point, and what it says of its own accuracy."""
 
-from shuttle_engine.analysis.sweeps.table import sweep_table, sweep_verdict
 from shuttle_engine.stages.frames import read_frame
 from shuttle_engine.stages.job import Job
 from shuttle_engine.storage.files import write_text
+from shuttle_engine.sweeps.table import sweep_table, sweep_verdict
 
 
 def run(job: Job) -> None:

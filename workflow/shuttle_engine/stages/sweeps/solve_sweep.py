@@ -7,13 +7,13 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
-from shuttle_engine.analysis.sweeps.places import oscillator_of, point_stamp, sweep_points
-from shuttle_engine.analysis.sweeps.point import SweepPoint, solve_point
 from shuttle_engine.errors import ShuttleError
-from shuttle_engine.solvers.progress import progress
+from shuttle_engine.solvers.shared.progress import progress
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.units import NUMBER, TEXT
 from shuttle_engine.storage.files import read_columns
+from shuttle_engine.sweeps.places import oscillator_of, point_stamp, sweep_points
+from shuttle_engine.sweeps.point import SweepPoint, solve_point
 
 
 def _units(columns: dict[str, Any]) -> dict[str, str]:

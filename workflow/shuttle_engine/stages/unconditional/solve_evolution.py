@@ -1,6 +1,6 @@
 """The master equation through the transient."""
 
-from shuttle_engine.solvers.master_equation import evolve
+from shuttle_engine.solvers.evolve import evolve
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.matrices import job_model, read_operators
 

@@ -1,0 +1,168 @@
+"""A real device in SI units, the model that it gives, and the way back."""
+
+import math
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, Self
+
+from shuttle_engine.errors import ShuttleError, number, warn
+from shuttle_engine.physics.model import Model
+from shuttle_engine.physics.parameters import AUTO
+from shuttle_engine.physics.temperatures import OTHER_FORMS, bose
+from shuttle_engine.physics.wells import PAPER_WELL, well_named
+from shuttle_engine.units import si_unit
+
+# The unit of each number, the range that any device lies in, and a typical value.
+SHEET = {
+    "mass": ("kg", 1e-27, 1e-7, "1e-21"),
+    "frequency": ("Hz", 1e3, 3e14, "1e8, for 100 MHz"),
+    "quality": ("1", 1, 1e12, "1e4"),
+    "tunnelling_length": ("m", 1e-12, 1e-6, "1e-10, for 0.1 nm"),
+    "rate_source": ("1/s", 0, 1e16, "1e8"),
+    "rate_drain": ("1/s", 0, 1e16, "1e8"),
+    "resistance": ("Ω", 0, 1e13, "1e6"),
+    "gap": ("m", 1e-10, 1e-3, "1e-8, for 10 nm"),
+    "temperature_source": ("K", 1e-6, 3e3, "1"),
+    "temperature_drain": ("K", 1e-6, 3e3, "0.1"),
+    "temperature_cold": ("K", 0, 3e3, "0.1"),
+    "level": ("eV", -10, 10, "1e-4"),
+    "bias": ("V", -100, 100, "1e-3"),
+    "coupling": ("N", -1e-6, 1e-6, "1e-15"),
+    "quality_load": ("1", 1, 1e12, "1e4"),
+    "lift": ("1", 0, 1 - 1e-12, "0.5, for half of a phonon's energy"),
+}
+# Possible, but so small that another unit was probably meant.
+SUSPECT = {"level": 1e-15, "bias": 1e-15, "coupling": 1e-27}
+MISSING: Any = ...  # a default, so that the error for a field left out can be our own
+SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9, "ps": 1e-12}
+
+
+def _checked(name: str, value: Any) -> float:
+    unit, low, high, typical = SHEET[name]
+    expected = (
+        f"It is {'a pure number' if unit == '1' else f'in {unit}'}; a typical one is {typical}."
+    )
+    if value is MISSING:
+        raise ShuttleError(f"{name} is missing. {expected}")
+    try:
+        value = number(name, value, low, high)
+    except ShuttleError as error:
+        raise ShuttleError(f"{error} {expected}") from None
+    if 0 < abs(value) < SUSPECT.get(name, 0):
+        warn(f"{name} is {value:g}, which is very small. {expected}")
+    return value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hardware:
+    """The fields of `Device`, which also solves the model in order to check it."""
+
+    mass: float = MISSING
+    frequency: float = MISSING
+    quality: float = MISSING
+    well: str = PAPER_WELL
+    tunnelling_length: float | None = None
+    rate_source: float = 0.0
+    rate_drain: float = 0.0
+    resistance: float = 0.0
+    gap: float | None = None
+    temperature_source: float | None = None
+    temperature_drain: float | None = None
+    temperature_cold: float | None = None
+    level: float = 0.0
+    bias: float = 0.0
+    coupling: float = 0.0
+    quality_load: float | None = None
+    lift: float = 0.0
+    levels: Any = AUTO
+
+    def __post_init__(self) -> None:
+        optional = {each.name for each in fields(self) if each.default is None}
+        for name in SHEET:
+            if (value := getattr(self, name)) is not None or name not in optional:
+                object.__setattr__(self, name, _checked(name, value))
+        if self.resistance and self.gap is None:
+            raise ShuttleError(
+                "gap is missing, but the resistance's noise acts across it. Add it, in m."
+            )
+        _ = self.model
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Only the fields: a model or checks that were pickled with them may be out of date."""
+        vars(self).update({each.name: state[each.name] for each in fields(self)})
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with these changes. `rate` sets both leads."""
+        if "rate" in changes:
+            changes = dict.fromkeys(OTHER_FORMS["rate"], changes.pop("rate")) | changes
+        known = [each.name for each in fields(self)]
+        if unknown := [name for name in changes if name not in known]:
+            raise ShuttleError(
+                f"{unknown[0]} is no field of a device; choose from {', '.join(known)}."
+            )
+        return replace(self, **changes)
+
+    @property
+    def omega(self) -> float:
+        """ω, in 1/s. The island oscillates at sω = 2π × frequency."""
+        return 2 * math.pi * self.frequency / well_named(self.well).spacing
+
+    @property
+    def length(self) -> float:
+        """ℓ = √(ħ/Mω), in m."""
+        from scipy.constants import hbar
+
+        return math.sqrt(hbar / (self.mass * self.omega))
+
+    def time_unit(self, name: str) -> float:
+        """A second, or "ms", "us", "ns" or "ps", in units of 1/ω: for `read_jumps`."""
+        if name not in SECONDS:
+            raise ShuttleError(f"time_unit is {name!r}; choose from {', '.join(SECONDS)}.")
+        return SECONDS[name] * self.omega
+
+    def _temperatures(self) -> tuple[float, float, float]:
+        """Of the source, the drain and the cold bath. One that is not given is the fridge's."""
+        given = self.temperature_cold, self.temperature_drain, self.temperature_source
+        if (fridge := next((each for each in given if each is not None), None)) is None:
+            raise ShuttleError("temperature_cold is missing. Add it, in K.")
+        cold, drain, source = (fridge if each is None else each for each in given)
+        if not source * drain:
+            raise ShuttleError(
+                "temperature_cold is 0, and a lead with no temperature of its own takes that one. "
+                "But a lead must be above 0 K: give temperature_source and temperature_drain."
+            )
+        return source, drain, cold
+
+    @cached_property
+    def model(self) -> Model:
+        """The model in units of ħ = M = ω = 1, with detailed balance."""
+        from scipy.constants import e, hbar, k
+
+        omega, length, spacing = self.omega, self.length, well_named(self.well).spacing
+        energy, (source, drain, cold) = hbar * omega, self._temperatures()
+        friction = e**2 * self.resistance / (self.mass * self.gap**2 * omega) if self.gap else 0.0
+        return Model.from_temperatures(
+            well=self.well,
+            levels=self.levels,
+            kappa=spacing / self.quality,
+            eta=length / self.tunnelling_length if self.tunnelling_length else 0.0,
+            x0=0.0,
+            rate_source=self.rate_source / omega,
+            rate_drain=self.rate_drain / omega,
+            kappa_hot=friction,
+            gamma=2 * spacing * friction * bose(k * source / energy, spacing),
+            temperature_source=k * source / energy,
+            temperature_drain=k * drain / energy,
+            temperature_cold=k * cold / energy,
+            level_height=e * self.level / energy,
+            bias=e * self.bias / energy,
+            gap=self.gap / length if self.gap else None,
+            field=self.coupling * length / energy,
+            detailed_balance=True,
+            kappa_load=spacing / self.quality_load if self.quality_load else 0.0,
+            lift=spacing * self.lift,
+        )
+
+    def si_unit(self, column: str, unit: str) -> tuple[float, str]:
+        """The size in SI of a column's natural unit, and the SI unit. Others stay as they are."""
+        return si_unit(column, unit, self.omega, self.length)

@@ -1,0 +1,128 @@
+"""All that a user says about a measurement, checked: the records, the detector and the start."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from shuttle_engine.devices.data_sheet import Hardware
+from shuttle_engine.errors import ShuttleError, number, warn
+from shuttle_engine.physics.states import MAX_AMPLITUDE
+from shuttle_engine.records.clicks import Clicks, clicks_of, doubt_the_unit
+from shuttle_engine.records.clocks import SECOND
+from shuttle_engine.records.detector import Detector
+from shuttle_engine.records.fit.parameters import Subject
+from shuttle_engine.records.frames import Part, parts_of
+from shuttle_engine.records.grid import as_traces, coarse_grid
+from shuttle_engine.records.lengths import lengths_of
+from shuttle_engine.records.traces import Trace, trace_of, without_noise
+from shuttle_engine.units import UNKNOWN, carried_units
+
+STEADY = "steady"
+
+
+def is_steady(initial: Any) -> bool:
+    if isinstance(initial, str) and initial != STEADY:
+        raise ShuttleError(f'initial is {initial!r}, but the only start with a name is "{STEADY}".')
+    return isinstance(initial, str)
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Either `clicks` or `traces` is empty. `units` are the records', if not the model's."""
+
+    clicks: list[Clicks]
+    traces: list[Trace]
+    detector: Detector
+    amplitude: float
+    initial: Any
+    units: dict[str, str]
+
+    @property
+    def labels(self) -> list[int]:
+        return [each.label for each in self.clicks] + [each.label for each in self.traces]
+
+    @property
+    def has_signal(self) -> bool:
+        return bool(self.traces) and self.traces[0].is_signal
+
+    @property
+    def lengths(self) -> list[float]:
+        return [each.end for each in self.clicks] + [each.span for each in self.traces]
+
+    @property
+    def event_rate(self) -> float:
+        """Roughly how often an electron tunnels, by the record alone."""
+        events = sum(len(each.times) for each in self.clicks) / (
+            max(self.detector.efficiencies) or 1
+        )
+        for trace in self.traces:
+            readings = trace.readings[~np.isnan(trace.readings)]
+            events += np.count_nonzero(np.diff(readings > readings.mean()))
+        return max(events, 1) / (sum(self.lengths) or math.inf)
+
+    def allowing_for_a_grid(self, may_convert: bool) -> "Experiment":
+        """Clicks on a coarse grid of times become a trace, or else get a warning."""
+        if not self.clicks or not (grid := coarse_grid(self.clicks)):
+            return self
+        spacing, hidden = grid
+        if may_convert and (traces := as_traces(self.clicks, spacing, self.detector)):
+            return replace(
+                self,
+                clicks=[],
+                traces=traces,
+                initial=self.initial if self.initial is not None or self.amplitude else STEADY,
+            )
+        warn(
+            f"{self.clicks[0].name} has its clicks on a grid of times {spacing:.4g} apart. If they "
+            f"come from a sampled signal, about {hidden:.1%} of the events were missed between two "
+            "samples, and fitted rates will be too low. Fit the trace itself, from read_trace."
+        )
+        return self
+
+
+def _signal_unit(parts: list[Part]) -> str:
+    """All the traces share one pair of levels."""
+    units = {carried_units(part.frame)["signal"] for part in parts} - {UNKNOWN}
+    if len(units) > 1:
+        raise ShuttleError(
+            f"record has signals in {' and '.join(sorted(units))}, but they must share one unit. "
+            'Rescale them, and say so in attrs["units"].'
+        )
+    return units.pop() if units else UNKNOWN
+
+
+def experiment_of(
+    subject: Subject,
+    record: Any,
+    cycles: Any,
+    duration: Any,
+    detector: Detector,
+    amplitude: float,
+    initial: Any,
+) -> Experiment:
+    if not isinstance(detector, Detector):
+        raise ShuttleError(f"detector is a {type(detector).__name__}, but it must be a Detector.")
+    amplitude = number("amplitude", amplitude, -MAX_AMPLITUDE, MAX_AMPLITUDE)
+    device = subject if isinstance(subject, Hardware) else None
+    parts, units = parts_of(record, device), {"t": SECOND} if device else {}
+    lengths = lengths_of(cycles, duration, subject, len(parts))
+    if parts[0].kind == "channel":
+        if not lengths:
+            needed = "duration, in seconds," if device else "cycles"
+            raise ShuttleError(f"Clicks need {needed} to say how long the detector listened.")
+        clicks = [clicks_of(*each, detector) for each in zip(parts, lengths, strict=True)]
+        doubt_the_unit(clicks)
+        return Experiment(
+            clicks, [], replace(detector, signal=None, noise=None), amplitude, initial, units
+        )
+    if min(detector.efficiencies) < 1:
+        warn("A trace reads the charge itself, so the detector's efficiencies are not used.")
+    traces = [trace_of(part, lengths[k] if lengths else None) for k, part in enumerate(parts)]
+    if (traces := without_noise(traces, detector))[0].is_signal:
+        units["signal"] = _signal_unit(parts)
+    else:
+        detector = replace(detector, signal=None, noise=None)
+    start = STEADY if initial is None and not amplitude else initial
+    return Experiment([], traces, detector, amplitude, start, units)

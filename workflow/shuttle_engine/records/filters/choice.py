@@ -1,0 +1,71 @@
+"""Which solver follows a record."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from shuttle_engine.devices.data_sheet import Hardware
+from shuttle_engine.errors import ShuttleError, whole
+from shuttle_engine.physics.model import Model
+from shuttle_engine.records.experiment import Experiment
+from shuttle_engine.records.filters.base import Follower
+from shuttle_engine.records.filters.quantum import QuantumFollower
+from shuttle_engine.records.filters.rates import RateFollower
+from shuttle_engine.solvers.lindblad.splitting import MAX_STEPS_PER_CYCLE
+
+SOLVERS = ("quantum", "rates", "auto")
+SLOW = 0.02  # events for each radian of the motion; the rate equation then errs by about 0.1%
+ENOUGH_CLICKS = 20  # to tell how fast the tunnelling is
+MOST_CYCLES = 1e7  # that "auto" would step through
+
+Call = TypeVar("Call", bound=Callable[..., Any])
+
+
+def _is_slow(experiment: Experiment, model: Model, omega: float) -> bool:
+    """By the record itself, where it can tell: the model may be a poor first guess."""
+    if not model.is_coupled or sum(experiment.lengths) * omega > MOST_CYCLES * model.cycle:
+        return True
+    waits = np.concatenate([np.diff(each.times[:1000]) for each in experiment.clicks])
+    if len(waits) < ENOUGH_CLICKS:
+        return model.rate_source + model.rate_drain < 2 * SLOW * model.spacing
+    usual_wait = omega * np.median(waits) * max(experiment.detector.efficiencies) / np.log(2)
+    return bool(usual_wait * model.spacing > 1 / SLOW)
+
+
+def follower_of(
+    experiment: Experiment, model: Model, omega: float, solver: str | None, steps_per_cycle: int
+) -> Follower:
+    """With no `solver`, it is "quantum" for a model's clicks, and "auto" for all else."""
+    steps_per_cycle = whole("steps_per_cycle", steps_per_cycle, 1, MAX_STEPS_PER_CYCLE)
+    if solver is None:
+        solver = "auto" if experiment.traces or "t" in experiment.units else "quantum"
+    if not isinstance(solver, str) or solver not in SOLVERS:
+        raise ShuttleError(f"solver is {solver!r}, but a record takes {', '.join(SOLVERS)}.")
+    if experiment.traces and solver == "quantum":
+        raise ShuttleError('solver is "quantum", which follows only clicks. A trace takes "rates".')
+    if solver == "auto":
+        solver = "rates" if experiment.traces or _is_slow(experiment, model, omega) else "quantum"
+    experiment = experiment.allowing_for_a_grid(may_convert=solver == "rates")
+    if solver == "rates":
+        return RateFollower(experiment)
+    return QuantumFollower(experiment, model.cycle / omega, steps_per_cycle)
+
+
+def the_record(record: Any, jumps: Any) -> Any:
+    if record is not None and jumps is not None:
+        raise ShuttleError("record and jumps are two names of one argument. Pass one of them.")
+    return jumps if record is None else record
+
+
+def taking_a_duration(call: Call) -> Call:
+    """For a device, the argument in the place of `cycles` is the duration, in seconds."""
+
+    @wraps(call)
+    def with_duration(*arguments: Any, **options: Any) -> Any:
+        if len(arguments) > 2 and isinstance(arguments[0], Hardware) and "duration" not in options:
+            options["duration"], arguments = arguments[2], (*arguments[:2], None, *arguments[3:])
+        return call(*arguments, **options)
+
+    return cast(Call, with_duration)

@@ -1,0 +1,1 @@
+"""The parameters that make a record most likely, and the tests of that fit."""

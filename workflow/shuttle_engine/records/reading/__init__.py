@@ -1,0 +1,1 @@
+"""Clicks and traces, from the files that a laboratory saves."""

@@ -1,0 +1,92 @@
+"""A trace: a reading of the charge, or of a sensor's signal, at each of its times."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from shuttle_engine.arrays import Array
+from shuttle_engine.errors import ShuttleError
+from shuttle_engine.records.clicks import Impossible
+from shuttle_engine.records.detector import Detector
+from shuttle_engine.records.frames import Part
+from shuttle_engine.records.lengths import Length
+
+OVERLOAD = 1e6  # times the signal's usual range
+
+
+class Trace(NamedTuple):
+    """One record, which begins at its first time. A reading that was not taken is NaN."""
+
+    label: int
+    name: str
+    times: Array
+    readings: Array
+    is_signal: bool
+    rows: Any
+
+    @property
+    def span(self) -> float:
+        return float(self.times[-1] - self.times[0])
+
+    def forbidden(self, reading: int) -> Impossible:
+        return Impossible(
+            f"{self.name}, row {self.rows[reading]}: the model forbids the reading "
+            f"{self.readings[reading]:g} at t = {self.times[reading]:.9g}. A rate or an occupation "
+            "is 0, or the level is too far from the leads' for the charge to change."
+        )
+
+
+def _refuse_overloads(part: Part, readings: Array) -> None:
+    """Instruments write numbers such as 9.91e37 for no reading, and one would swamp the fit."""
+    some = readings[:: len(readings) // 5000 + 1]
+    if len(some := some[~np.isnan(some)]) > 100:
+        low, high = np.quantile(some, [0.05, 0.95])
+        if reach := OVERLOAD * (high - low):
+            words = "is far outside the signal's range. Give NaN for a reading that failed."
+            part.refuse((readings < low - reach) | (readings > high + reach), "signal", words)
+
+
+def trace_of(part: Part, length: Length | None) -> Trace:
+    times, readings, kind = part.times(), part.numbers(part.kind), part.kind
+    if not len(times):
+        raise ShuttleError(f"{part.name} is a trace with no readings.")
+    if not ((times[1:] > times[:-1]).all() and np.isfinite(times[[0, -1]]).all()):
+        part.refuse(~np.isfinite(times), "t", "is not a number.")
+        part.refuse(np.append(False, np.diff(times) <= 0), "t", "is not after the row above.")
+    if length:
+        part.refuse(times - times[0] > length.end * (1 + 1e-9), "t", length.past_the_end)
+    if not (finite := np.isfinite(readings)).all():
+        words = "is not a reading. Give NaN for one that is missing."
+        part.refuse(~finite & part.frame[kind].notna().to_numpy(), kind, words)
+        if not finite.any():
+            raise ShuttleError(f"{part.name} is a trace with no readings: all are NaN.")
+    if kind == "charge":
+        words = "is not 0 or 1. Call the column signal, if it is a sensor's."
+        part.refuse(finite & (readings != 0) & (readings != 1), kind, words)
+    else:
+        _refuse_overloads(part, readings)
+    return Trace(part.label, part.name, times, readings, kind == "signal", part.frame.index)
+
+
+def _few_values(readings: list[Array]) -> Array | None:
+    """The values, if there are at most two."""
+    for most in (64, None):  # the first look settles it for any real signal
+        values = np.unique(np.concatenate([each[:most] for each in readings]))
+        if len(values := values[~np.isnan(values)]) > 2:
+            return None
+    return values
+
+
+def without_noise(traces: list[Trace], detector: Detector) -> list[Trace]:
+    """A signal with only two values is the charge, under other names."""
+    if not traces[0].is_signal or detector.noise is not None:
+        return traces
+    if (values := _few_values([each.readings for each in traces])) is None:
+        return traces
+    if len(values) < 2:
+        raise ShuttleError(f"{traces[0].name} has a constant signal, so it shows no two levels.")
+    empty, charged = values[:: -1 if detector.is_inverted else 1]
+    return [
+        each._replace(readings=abs((each.readings - empty) / (charged - empty)), is_signal=False)
+        for each in traces
+    ]

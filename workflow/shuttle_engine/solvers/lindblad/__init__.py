@@ -1,0 +1,1 @@
+"""The Lindblad equation: its steady state, its evolution in time, and its trajectories."""

@@ -1,0 +1,162 @@
+"""How one point of a sweep is solved."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol, Self
+
+import numpy as np
+
+from shuttle_engine.config.quantities import QUANTUM_ONLY, RESONANCE_QUANTITIES, STEADY_QUANTITIES
+from shuttle_engine.errors import ShuttleError
+from shuttle_engine.physics.model import Model
+from shuttle_engine.physics.parameters import AUTO
+from shuttle_engine.physics.thermodynamics import LEAD_FLUXES
+from shuttle_engine.solvers.accuracy.auto import Request, answer
+from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
+from shuttle_engine.solvers.lindblad.cutoff import Rung
+from shuttle_engine.solvers.lindblad.evidence import conditional_doubts, cutoff_advice
+from shuttle_engine.solvers.lindblad.time_step import slowest_rate, time_step_error
+from shuttle_engine.solvers.lindblad.trajectories.unravelling import Unravelling
+from shuttle_engine.solvers.resonance import judged_resonance
+from shuttle_engine.solvers.results.series import Trajectories
+from shuttle_engine.solvers.shared.progress import solving
+
+STEADY = [
+    name for name in STEADY_QUANTITIES if name not in ("control_share", "electrons_per_cycle")
+]
+WITH_ERRORS = (
+    *("x", "charge", "phonons", "current", "heat_hot", "heat_cold", "control", "power_viscous"),
+    *("power_field", "power_load", "efficiency", "fano", *LEAD_FLUXES),
+)
+ON_TRAJECTORIES = {
+    "power_semiclassical": "power_semiclassical",
+    "sampled_phonons": "phonons",
+    "sampled_power": "power_viscous",
+}
+SNAPSHOTS = 4
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    """All that one point depends on. `transient` and `fixed_charge` are for a `Judge`."""
+
+    model: Model
+    solver: str = "quantum"
+    tolerance: float = TOLERANCE
+    seed: int = 0
+    on_request: Sequence[str] = ()
+    trajectories: int = 0
+    cycles: int = 0
+    settle_cycles: int = 0
+    steps_per_cycle: int = 32
+    precision: str = "auto"
+    noise_seen: float = 0.0
+    judged: bool = False
+    transient: Mapping[str, Any] = field(default_factory=dict)
+    fixed_charge: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, parameters: Mapping[str, Any]) -> Self:
+        """From the form in which `sweep_points` gives it, and the cache knows it."""
+        return cls(**{**parameters, "model": Model(**parameters["model"])})
+
+
+class Judge(Protocol):
+    """Adds columns of its own to a point, from its steady state and its trajectories."""
+
+    def unjudged(self) -> dict[str, Any]: ...
+
+    def evidence_of(self, run: Trajectories, skip: int) -> Any: ...
+
+    def judge_point(self, rung: Rung, evidence: list[Any], point: SweepPoint) -> dict[str, Any]: ...
+
+
+def _sample(rung: Rung, point: SweepPoint, row: dict[str, Any], judge: Judge | None) -> list[Any]:
+    """Fill in each trajectory's means. Return the judge's evidence from each."""
+    model, steps = rung.steady.model, point.steps_per_cycle
+    row["slowest_rate"] = slowest_rate(rung.steady)
+    row["time_step_error"] = time_step_error(model, rung.steady.state, steps)
+    moments = np.linspace(point.settle_cycles, point.cycles, SNAPSHOTS if judge else 0)
+    skip, evidence, top = point.settle_cycles * steps, [], []
+    with solving("trajectories"):
+        ensemble = Unravelling(
+            model,
+            point.cycles,
+            point.seed,
+            steps_per_cycle=steps,
+            precision=point.precision,
+            states_at=moments,
+            noise_seen=point.noise_seen,
+        )
+        for index, run in enumerate(ensemble.stream(range(point.trajectories))):
+            for column, name in ON_TRAJECTORIES.items():
+                row[column][index] = run[name][0, skip:].mean()
+            top.append(run.top_population[0, skip:].mean())
+            evidence += [judge.evidence_of(run, skip)] if judge else []
+    if doubts := conditional_doubts(np.array([top])):
+        row["fault"] = row["fault"] or cutoff_advice(model, doubts)
+    return evidence
+
+
+def _blank_row(point: SweepPoint) -> dict[str, Any]:
+    """Every point of a sweep has the same columns, whatever solves it, or fails to."""
+    numbers = [*STEADY, *point.on_request, "truncation_error", "slowest_rate"]
+    if point.solver != "quantum":
+        numbers += [f"{name}_error" for name in WITH_ERRORS]
+    row: dict[str, Any] = dict.fromkeys(numbers, np.nan)
+    row |= {"levels": 0 if point.model.chooses_levels else point.model.levels}
+    row |= {"solver": point.solver, "fault": "", "doubt": ""}
+    if point.trajectories:
+        row |= {name: np.full(point.trajectories, np.nan) for name in ON_TRAJECTORIES}
+        row["time_step_error"] = np.nan
+    return row | {"unchecked": ""}
+
+
+def _add_steady_state(point: SweepPoint, row: dict[str, Any], judge: Judge | None) -> None:
+    # Trajectories cost levels³, which is too much to pay for the third cumulant alone.
+    of_matrix = [name for name in point.on_request if name in QUANTUM_ONLY]
+    request = Request(
+        point.tolerance,
+        point.seed,
+        conductance="conductance" in point.on_request,
+        matrix=bool(of_matrix),
+        waive=bool(point.trajectories),
+    )
+    found = answer(point.model, point.solver, request)
+    row |= {name: found.steady[name] for name in row if name in found.steady}
+    row |= {"solver": found.solver, "fault": found.fault, "doubt": found.doubt}
+    row |= {"levels": found.levels, "truncation_error": found.error}
+    if of_matrix and not found.rung:
+        row["fault"] = (
+            f"{of_matrix[0]} needs a density matrix, and this state is too large for one."
+        )
+    names = [name for name in found.unchecked if name in row]
+    row["unchecked"] = ", ".join([*names, "power_ratio"] if point.trajectories else names)
+    if found.rung:
+        evidence = _sample(found.rung, point, row, judge) if point.trajectories else []
+        row |= judge.judge_point(found.rung, evidence, point) if judge else {}
+
+
+def _add_resonance(point: SweepPoint, row: dict[str, Any]) -> None:
+    line, doubt = judged_resonance(point.model, point.tolerance)
+    found = {"resonance_frequency": line.frequency, "resonance_quality": line.quality}
+    row |= {name: value for name, value in found.items() if name in row}
+    if line.note and not row["fault"]:
+        row["fault"] = f"For the resonance: {line.note}"
+    if doubt and not row["doubt"]:
+        row["doubt"] = f"For the resonance, which only the phase-space solver gives: {doubt}"
+
+
+def solve_point(point: SweepPoint, judge: Judge | None = None) -> dict[str, Any]:
+    """One row a trajectory. `fault` says why the numerics fall short, and `doubt` the equation."""
+    row = _blank_row(point) | (judge.unjudged() if judge else {})
+    try:
+        _add_steady_state(point, row, judge)
+        if {*RESONANCE_QUANTITIES} & {*point.on_request}:
+            _add_resonance(point, row)
+    except ShuttleError as error:
+        row["fault"] = row["fault"] or str(error)
+    fault, doubt = row.pop("fault"), row.pop("doubt")
+    # "auto" promises a solver that holds, so it has not converged on an answer if there is none.
+    converged = not fault and not (doubt and point.solver == AUTO)
+    return row | {"note": f"{doubt} {fault}".strip(), "converged": converged, "valid": not doubt}

@@ -1,0 +1,91 @@
+"""`sweep`: the table of a workflow's sweep, without the workflow."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from shuttle_engine.config.layers import plain
+from shuttle_engine.config.settings import Config, validated
+from shuttle_engine.config.sweeps import Sweep, require_models
+from shuttle_engine.devices.data_sheet import Hardware
+from shuttle_engine.errors import (
+    CutoffWarning,
+    ModelWarning,
+    ShuttleWarning,
+    holding_warnings,
+    seed_of,
+    warn,
+    whole,
+)
+from shuttle_engine.physics.model import Model, require_model
+from shuttle_engine.solvers.shared.progress import progress
+from shuttle_engine.sweeps.places import sweep_points
+from shuttle_engine.sweeps.point import SweepPoint, solve_point
+from shuttle_engine.sweeps.table import sweep_doubts, sweep_faults, sweep_table
+
+
+def _rows_of(parameters: dict[str, Any]) -> pd.DataFrame:
+    point = SweepPoint.of(parameters)
+    with holding_warnings():  # each is in the point's note
+        return pd.DataFrame(solve_point(point), range(point.trajectories or 1))
+
+
+def _solved(points: list[dict[str, Any]], workers: int) -> Iterable[pd.DataFrame]:
+    if workers == 1:
+        return map(_rows_of, points)
+    # Unlike those of the standard library, these processes do not import the caller's script again.
+    from joblib import Parallel, delayed
+
+    return Parallel(workers, return_as="generator")(map(delayed(_rows_of), points))
+
+
+def sweep(
+    model: Model | Hardware, *, seed: int = 1809, workers: int = 1, **keys: Any
+) -> pd.DataFrame:
+    """Solve a model, or a `Device`, over one or two axes. One row a point.
+
+    Trust the points that are `converged`, `settled` and `valid`. `note` says what is wrong with any
+    other. For a device, the axes and the results are in SI units. `attrs["units"]` has them all.
+
+    Args:
+        model: what is held fixed.
+        seed: of any random numbers; by default that of the shipped config.
+        workers: how many processes share the points. The table is the same for any number.
+        **keys: those of a sweep in the config. A list is an axis, as in `kappa=[0.05, 0.1]`, and
+            `solver`, `trajectories` or `samples` say how the points are solved and placed.
+
+    Examples:
+        >>> sweep(Model(levels="auto"), gamma=[0, 1]).converged.tolist()
+        [True, True]
+    """
+    if isinstance(model, Hardware):
+        kind, base = "device", {k: v for k, v in asdict(model).items() if v is not None}
+    else:
+        require_model(model)
+        kind, base = "model", model.arguments
+    defaults = Config.model_construct()
+    usual = {
+        name: getattr(defaults, name) for name in ("steps_per_cycle", "precision", "noise_seen")
+    }
+    usual |= defaults.stationary.model_dump(include={"cycles", "settle_cycles"})
+    settings = validated(Sweep, plain(keys), "sweep")
+    parameters = settings.parameters(kind, base, usual | {"seed": seed_of(seed)})
+    workers = min(whole("workers", workers, 1, 1024), settings.size)
+    require_models(parameters)
+    rows = []
+    with holding_warnings(), progress("sweep", settings.size, "point") as advance:
+        points = [point for _, point in sweep_points(parameters)]
+        for index, found in enumerate(_solved(points, workers)):
+            rows.append(found.assign(point=index))
+            advance(1)
+        table = sweep_table(parameters, pd.concat(rows, ignore_index=True))
+    table.attrs["quantities"] = settings.panels
+    for fault in sweep_faults(table):
+        category = CutoffWarning if "levels" in fault else ShuttleWarning
+        in_doubt = any(note in fault for note in table.note[~table.valid].unique())
+        warn(f"Not converged: {fault}", ModelWarning if in_doubt else category)
+    for doubt in sweep_doubts(table):
+        warn(f"The equation is in doubt at {doubt}", ModelWarning)
+    return table
