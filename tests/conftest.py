@@ -11,7 +11,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import Phase, settings
 
-pytest.register_assert_rewrite("running")
+pytest.register_assert_rewrite("frozen", "running")
 
 from running import COMMAND, ROOT, configure, copy_project, run, snakemake  # noqa: E402
 from shuttle_engine import CutoffWarning, Model, classical_trajectories, evolve, trajectories  # noqa: E402

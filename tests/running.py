@@ -5,9 +5,11 @@ import re
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import yaml
 
 from forking import forked
@@ -66,6 +68,14 @@ def resume(folder, *arguments):
     printed = run([COMMAND, "resume", *arguments], folder)
     assert "Built" in printed
     return (folder / re.search(r"Snakemake's log: (.*)", printed)[1]).read_text()
+
+
+def kill_tree(process):
+    parent = psutil.Process(process.pid)
+    parent.suspend()
+    for each in [*parent.children(recursive=True), parent]:
+        with suppress(psutil.NoSuchProcess):
+            each.kill()
 
 
 def jobs(printed):

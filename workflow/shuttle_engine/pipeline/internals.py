@@ -1,6 +1,6 @@
 """All that we use of Snakemake beyond its documented language.
 
-tests/test_snakemake_internals.py names each assumption, so that an upgrade that breaks one says so.
+tests/workflow/test_snakemake_internals.py tests each assumption, to show which an upgrade breaks.
 """
 
 from collections.abc import Callable, Iterable, Iterator

@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from running import COMMAND, run, snakemake, table
+from frozen import assert_same
+from running import COMMAND, ROOT, run, snakemake, table
 from shuttle_engine import load_result, save_result, steady_state, trajectories
 from shuttle_engine.config.settings import load_config
-from test_release import assert_same
 
 RELEASE = Path(__file__).with_name("release_2")
 STORED = RELEASE / "stored"
@@ -69,7 +69,7 @@ def assert_tables_match(folder, names, scenario=""):
 
 def test_a_folder_that_the_release_started_takes_its_commands_and_gives_its_tables(tmp_path):
     folder = shutil.copytree(RELEASE / "init", tmp_path / "started")
-    shipped = load_config([RELEASE.parents[1] / "config.yaml"], {"stationary": {"batch_size": 16}})
+    shipped = load_config([ROOT / "config.yaml"], {"stationary": {"batch_size": 16}})
     assert load_config([folder / "config.yaml"]).record == shipped.record
     shutil.copy(RELEASE / "config.yaml", folder)
     for line in (RELEASE / "commands.txt").read_text().splitlines():

@@ -57,7 +57,9 @@ def test_the_example_stage_and_figure_are_those_that_the_release_tests_build():
     files = re.findall(r"`(workflow/\S+)`:\n\n```\w+\n(.*?)```", text("extending.md"), re.S)
     assert len(files) == 3
     for name, code in files:
-        assert code == (ROOT / "tests/release_1/extension" / name.split("/")[-1]).read_text()
+        assert (
+            code == (ROOT / "tests/releases/release_1/extension" / name.split("/")[-1]).read_text()
+        )
 
 
 def test_the_example_sweep_loads(tmp_path):

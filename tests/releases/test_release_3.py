@@ -14,10 +14,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from frozen import assert_same
 from running import run, snakemake, table
 from shuttle_engine import load_result, plot_result, save_result, steady_state
 from shuttle_engine.config.settings import load_config
-from test_release import assert_same
 
 RELEASE = Path(__file__).with_name("release_3")
 STORED = RELEASE / "stored"

@@ -5,25 +5,25 @@ import re
 import resource
 import shutil
 import subprocess
-from contextlib import suppress
 
-import psutil
 import pyarrow.parquet as pq
 import pytest
 
-from running import POWER, SNAKEMAKE, configure, contents, copy_project, jobs, resume, snakemake
+from running import (
+    POWER,
+    SNAKEMAKE,
+    configure,
+    contents,
+    copy_project,
+    jobs,
+    kill_tree,
+    resume,
+    snakemake,
+)
 from shuttle_engine import ShuttleError
 from shuttle_engine.storage.files import read_columns, table_writer
 
 BATCHES = "results/trajectories/stationary"
-
-
-def kill_tree(process):
-    parent = psutil.Process(process.pid)
-    parent.suspend()
-    for each in [*parent.children(recursive=True), parent]:
-        with suppress(psutil.NoSuchProcess):
-            each.kill()
 
 
 def test_resume_finishes_a_killed_run_and_keeps_its_batches(project, built):

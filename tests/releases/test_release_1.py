@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from frozen import assert_same
 from running import TINY, jobs, run, snakemake, table
 from shuttle_engine.config.settings import load_config
 from shuttle_engine.figures.style import house_style
@@ -17,21 +18,6 @@ from shuttle_engine.storage.files import read_columns
 
 RELEASE = Path(__file__).with_name("release_1")
 STORED = RELEASE / "stored"
-
-
-def assert_same(new, old, where, **tolerance):
-    """Whatever the release gave is still given. There may be more."""
-    if isinstance(old, dict):
-        for key in old:
-            assert_same(new[key], old[key], f"{where}.{key}", **tolerance)
-    elif isinstance(old, list):
-        assert len(new) == len(old), where
-        for pair in zip(new, old, strict=True):
-            assert_same(*pair, where, **tolerance)
-    elif isinstance(old, float):
-        assert new == pytest.approx(old, nan_ok=True, **tolerance), where
-    else:
-        assert new == old, where
 
 
 def test_a_program_for_the_release_gives_its_values_and_its_jump_records():

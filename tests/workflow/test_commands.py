@@ -7,10 +7,9 @@ import time
 
 import pytest
 
-from running import COMMAND, POWER, SNAKEMAKE, configure, contents, planned, run, table
+from running import COMMAND, POWER, SNAKEMAKE, configure, contents, kill_tree, planned, run, table
 from shuttle_engine.commands.display import Display
 from shuttle_engine.commands.init import init
-from test_faults import kill_tree
 
 STEADY = "results/tables/steady_state.parquet"
 
