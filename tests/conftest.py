@@ -2,6 +2,7 @@ import math
 import os
 import shutil
 import warnings
+from itertools import filterfalse
 
 # Tests run side by side, and the matrices are too small for threads to help.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -23,8 +24,21 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-def pytest_collection_modifyitems(items):
-    """The first worker takes the tests of the tiny run, so that no other waits idly for it."""
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out tests that run Snakemake")
+
+
+def runs_the_workflow(item):
+    folder, fixtures = item.path.parent.name, set(item.fixturenames)
+    by_place = folder in ("workflow", "releases") or "workflow" in item.path.name
+    return by_place or bool(fixtures & {"built", "study"})
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        config.hook.pytest_deselected(items=[*filter(runs_the_workflow, items)])
+        items[:] = filterfalse(runs_the_workflow, items)
+    # The first worker takes the tests of the tiny run, so that no other waits idly for it.
     items.sort(key=lambda item: "built" not in item.fixturenames)
 
 

@@ -87,11 +87,14 @@ SHAPES = [
     lambda frame: frame,
     lambda frame: frame.iloc[::-2],
     lambda frame: frame.iloc[:0],
+    lambda frame: frame.set_axis(np.arange(frame.shape[1]) / 10, axis=1),
+    lambda frame: pd.concat({"a": frame, "b": frame}, axis=1),
+]
+# These may be refused: an index of any type, repeated titles, and columns of mixed types.
+AWKWARD_SHAPES = [
     lambda frame: frame.set_index(frame.columns[0]),
     lambda frame: frame.set_index([*frame.columns[:2]]),
     lambda frame: frame.set_index(frame.columns[0], drop=False),
-    lambda frame: frame.set_axis(np.arange(frame.shape[1]) / 10, axis=1),
-    lambda frame: pd.concat({"a": frame, "b": frame}, axis=1),
     lambda frame: pd.concat([frame, frame], axis=1),
     lambda frame: frame.T,
 ]
@@ -100,15 +103,16 @@ SHAPES = [
 @settings(max_examples=80)
 @given(
     st.lists(st.sampled_from([*COLUMNS, *AWKWARD]), min_size=2, max_size=3, unique=True),
-    st.sampled_from(SHAPES),
+    st.sampled_from(SHAPES + AWKWARD_SHAPES),
 )
-def test_a_saved_frame_comes_back_equal_or_is_refused(tmp_path_factory, names, shape):
+def test_a_frame_comes_back_equal_unless_it_is_awkward(tmp_path_factory, names, shape):
     folder = tmp_path_factory.mktemp("frames")
     frame = shape(pd.DataFrame({name: (COLUMNS | AWKWARD)[name] for name in names}))
     try:
         save_result(frame, folder / "frame.parquet")
-    except ShuttleError:
+    except ShuttleError as error:
         assert not [*folder.iterdir()]
+        assert set(names) & set(AWKWARD) or shape in AWKWARD_SHAPES, error
     else:
         pd.testing.assert_frame_equal(
             load_result(folder / "frame.parquet"), frame, check_exact=True

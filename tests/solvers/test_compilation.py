@@ -30,7 +30,7 @@ RIGHT, NOTICE = "0.8776\n", "is compiling first_cosine"  # cos(1/2)
 def solvers(tmp_path):
     skipped = shutil.ignore_patterns("*.nb[ic]", "*.sha256")
     shutil.copytree(ROOT / "workflow/shuttle_engine", tmp_path / "shuttle_engine", ignore=skipped)
-    (tmp_path / "shuttle_engine/solvers/kernels/probe.py").write_text(KERNEL)
+    (tmp_path / "shuttle_engine/solvers/lindblad/kernels/probe.py").write_text(KERNEL)
     return tmp_path / "shuttle_engine/solvers"
 
 
@@ -43,11 +43,11 @@ def test_only_a_first_call_compiles_and_a_change_to_any_source_compiles_again(so
     assert probe(solvers) == RIGHT
     for name, old, new in [
         (
-            "splitting.py",
+            "lindblad/splitting.py",
             "    cosines: Array\n    sines: Array\n",
             "    sines: Array \n    cosines: Array\n",
         ),
-        ("compilation.py", ', "nsz"', ""),
+        ("shared/compilation.py", ', "nsz"', ""),
     ]:
         text = (solvers / name).read_text(encoding="utf-8")
         assert old in text

@@ -82,7 +82,10 @@ def test_a_random_device_keeps_both_laws_and_meets_a_finer_grid(
     )
     model = at_temperature(100, rate, kappa=kappa, level_height=100 * level, **forces)
     resting = solved(model)
-    assert among(resting, gibbs(model) | {"x": resting.x}, 1e-3)
+    exact = gibbs(model)
+    # A weak field shifts x by far less than its thermal spread, which sets the scale of its error.
+    assert resting.x == pytest.approx(exact.pop("x"), rel=1e-3, abs=1e-7 * model.n_bar**0.5)
+    assert among(resting, exact, 1e-3)
     assert abs(resting.current) < 1e-6 * rate
 
     steady, envelope = solved(model := model.replace(bias=100 * bias)), envelope_of(model)

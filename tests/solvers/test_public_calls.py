@@ -1,32 +1,39 @@
+import ast
 import doctest
 import pickle
 from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 import pytest
 import qutip
 
 from independent import WARM, deviations
+from running import ROOT
 from shuttle_engine import ShuttleError, evolve, steady_state, trajectories
 from shuttle_engine.solvers.shared import progress
 
 FOCK = qutip.basis(WARM.levels, 2)
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "",
-        ".physics.model",
-        ".solvers.steady_state",
-        ".solvers.master_equation",
-        ".solvers.trajectories",
-    ],
-)
-def test_docstring_examples(name):
-    result = doctest.testmod(import_module(f"shuttle_engine{name}"))
-    assert result.attempted
-    assert not result.failed
+WITH_EXAMPLES = [
+    ".".join(path.relative_to(ROOT / "workflow").with_suffix("").parts).removesuffix(".__init__")
+    for path in sorted(ROOT.glob("workflow/shuttle_engine/**/*.py"))
+    if ">>> " in path.read_text(encoding="utf-8")
+]
+
+
+@pytest.mark.parametrize("name", WITH_EXAMPLES)
+def test_every_docstring_example_runs(name):
+    # Read from the source, since doctest skips a class that names another module as its own.
+    module = import_module(name)
+    source = Path(module.__file__).read_text(encoding="utf-8")
+    documented = ast.Module | ast.ClassDef | ast.FunctionDef
+    parser, runner = doctest.DocTestParser(), doctest.DocTestRunner()
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, documented) and (text := ast.get_docstring(node)):
+            runner.run(parser.get_doctest(text, vars(module), name, module.__file__, 0))
+    assert (runner.failures, runner.tries) == (0, source.count(">>> "))
 
 
 def test_solvers_take_qutip_states_and_observables():

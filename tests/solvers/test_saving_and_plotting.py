@@ -100,8 +100,10 @@ def test_work_is_the_integral_of_force_over_position():
 
 
 def test_replace_takes_fields_temperatures_and_both_rates():
-    assert WARM.replace(rate=2, temperature_cold=2) == Model(
-        **vars(WARM) | {"rate_source": 2, "rate_drain": 2, "n_bar": 1 / np.expm1(1)}
+    changed = WARM.replace(rate=2, temperature_cold=2)
+    assert changed.n_bar == pytest.approx(1 / np.expm1(1), rel=1e-15)
+    assert changed == Model(
+        **vars(WARM) | {"rate_source": 2, "rate_drain": 2, "n_bar": changed.n_bar}
     )
     given = {"temperature_source": 2, "temperature_drain": 1, "level_height": 1, "gap": 4}
     model = Model.from_temperatures(**given, bias=1, field=0.5)

@@ -99,7 +99,7 @@ def test_jobs_that_start_together_on_a_cold_cache_all_finish(tmp_path):
 
 def test_a_read_only_install_works(project, built):
     # Permissions do not stop root, but no one can make a folder where a file is in the way.
-    cache = project / "workflow/shuttle_engine/solvers/evolution/kernels/__pycache__"
+    cache = project / "workflow/shuttle_engine/solvers/lindblad/evolution/kernels/__pycache__"
     shutil.rmtree(cache)
     cache.touch()
     evolution = "results/tables/evolution.parquet"

@@ -66,7 +66,7 @@ def test_a_wheel_builds_every_figure_for_the_other_well_one_gamma_one_trajectory
         transient=one,
     )
     configure(folder, figures={"formats": "png"})
-    site, kernels = source.with_name("site"), "solvers/evolution/kernels/**/*.nbi"
+    site, kernels = source.with_name("site"), "solvers/lindblad/evolution/kernels/**/*.nbi"
     run([COMMAND, "run", "results/tables/evolution.parquet"], folder, env)  # cold, and unforked
     assert list(site.glob(f"*/{kernels}")), "the installed kernels did not run"
     shutil.rmtree(folder / "logs/snakemake")  # its summary repeats the warning of its job

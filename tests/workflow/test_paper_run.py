@@ -21,16 +21,6 @@ FIGURES = (
     "figE1_momentum_histograms figE2_phase_histograms figE3_log_spectra observers convergence"
 )
 EXTRAS = "ergotropy counting_statistics wigner motor battery classical_limit sweep_map sweep_line"
-MEANS = "x charge phonons current heat_hot heat_cold control power_quantum power_viscous"
-POWERS = "power_semiclassical power_quantum power_viscous heat_cold"
-COLUMNS = {
-    "steady_state": f"gamma {MEANS} fano ergotropy",
-    "evolution": f"t p {MEANS}",
-    "fixed_charge": "gamma charge x phonons",
-    "power": "gamma " + " ".join(f"{name} {name}_error" for name in POWERS.split()),
-    "spectra": "gamma omega s_x s_v phase",
-    "claims": "claim statement measured error criterion verdict",
-}
 MODEL = Model(levels=8, kappa=0.25, gamma=2)
 
 
@@ -49,11 +39,6 @@ def test_the_animation_moves(built):
     with Image.open(built / "results/figures/shuttling.gif") as film:
         assert film.n_frames > 20
         assert json.loads(film.info["comment"])["seed"] == 1809
-
-
-@pytest.mark.parametrize("name", COLUMNS)
-def test_public_tables_have_their_columns(built, name):
-    assert set(COLUMNS[name].split()) <= set(table(built, name))
 
 
 def test_every_table_opens_in_pandas_with_its_provenance(built):

@@ -45,8 +45,9 @@ def test_an_analysis_module_reruns_its_stage_and_what_follows(project):
 
 
 def test_no_analysis_module_reruns_a_solver_of_the_main_run(project):
-    for path in project.glob("workflow/shuttle_engine/analysis/**/*.py"):
-        edit(project, path)
+    for folder in ("analysis", "sweeps", "records/fit"):
+        for path in project.glob(f"workflow/shuttle_engine/{folder}/**/*.py"):
+            edit(project, path)
     rerun = rules(planned(project))
     assert {"average_power", "estimate_spectra", "collect_sweep"} <= rerun
     assert not rerun & (SOLVING - {"solve_sweep", "solve_battery"} | {"measure_step_error"})

@@ -73,7 +73,7 @@ def test_a_queued_job_whose_code_has_changed_fails(project):
     assert status != 0
     assert not (project / EVOLUTION).exists()
     logs = "".join(path.read_text() for path in project.glob(".snakemake/slurm_logs/**/*.log"))
-    assert "solvers.evolution.solve has changed since this job was submitted" in logs
+    assert "solvers.lindblad.evolution.solve has changed since this job was submitted" in logs
 
 
 @pytest.mark.slurm
