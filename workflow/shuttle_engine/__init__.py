@@ -8,6 +8,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from shuttle_engine import moved
 from shuttle_engine.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -113,8 +114,12 @@ _MODULES = {
     "solvers.two_times": "correlation liouvillian_eigenvalues noise_spectrum waiting_times",
     "storage.results": "load_result save_result",
     "sweeps.sweep": "sweep",
+    # No user builds these, but pickles name them.
+    "devices.si": "InSI",
+    "physics.temperatures": "Leads",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
+moved.install(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

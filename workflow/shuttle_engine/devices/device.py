@@ -8,8 +8,7 @@ import pandas as pd
 
 from shuttle_engine.devices.checks import device_checks
 from shuttle_engine.devices.data_sheet import Hardware
-from shuttle_engine.devices.si import InSI as InSI  # where pickles look for it
-from shuttle_engine.devices.si import to_si
+from shuttle_engine.devices.si import InSI, to_si
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.parameters import AUTO
 from shuttle_engine.solvers.accuracy.auto import Answer, Request, answer

@@ -16,7 +16,7 @@ from shuttle_engine.figures.sweep import compare, varied
 from shuttle_engine.quantities import result_units
 from shuttle_engine.records.results import Fit, Replay
 from shuttle_engine.solvers.results.base import Result
-from shuttle_engine.solvers.results.steady import SteadyState
+from shuttle_engine.solvers.results.steady import Resonance, Steady
 from shuttle_engine.units import TIME
 
 SERIES = ("x", "charge", "phonons")
@@ -102,7 +102,7 @@ def _figure(result: Any, names: Sequence[str] | None) -> Figure:
         raise ShuttleError(f"quantities is given, but a {type(result).__name__} has one plot only.")
     if isinstance(result, Fit):
         return record.plot(result, device)
-    if type(result).__module__ != SteadyState.__module__:
+    if not isinstance(result, Steady | Resonance):
         raise ShuttleError(f"result is a {type(result).__name__} without a state to plot.")
     return steady.plot(result, device)
 

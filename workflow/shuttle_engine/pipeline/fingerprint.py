@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Iterable
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
@@ -24,6 +25,9 @@ TRACKED = {
 _IMPORT = re.compile(r"^[ \t]*(?:from ([\w.]+) import (\([^)]*\)|.+)|import ([\w.]+))", re.M)
 _DATA_FILE = re.compile(r'Path\(__file__\)\.with_name\("([^"]+)"\)')
 
+# Loaded by name, or a new row in that table would change the digest of every job.
+_defining_module = import_module(f"{PACKAGE.name}.moved").defining_module
+
 
 def _source(module: str) -> Path | None:
     path = PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
@@ -39,10 +43,12 @@ def _scan(module: str) -> tuple[bytes, frozenset[str]]:
     text = path.read_text(encoding="utf-8")  # also evens out line endings
     imported: set[str] = set()
     for origin, names, plain in _IMPORT.findall(text):
-        if origin.startswith(PACKAGE.name) and not _source(origin):
-            imported.update(f"{origin}.{name}" for name in re.findall(r"\w+", names))
-        else:
+        if not origin.startswith(PACKAGE.name):
             imported.add(origin or plain)
+            continue
+        for name in re.findall(r"\w+", names):
+            home = _defining_module(origin, name)
+            imported.add(home if _source(home) else f"{home}.{name}")
     data = [path.with_name(name).read_text(encoding="utf-8") for name in _DATA_FILE.findall(text)]
     return "\0".join([text, *data]).encode(), frozenset(imported)
 
