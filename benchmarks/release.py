@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from shuttle_engine.config.bundle import ROOT
 
-COMMIT = "02438d1"
+COMMIT = "fea0fb9"
 COMPILE = """
 import compileall
 compileall.compile_dir(s.__path__[0], quiet=1)

@@ -59,6 +59,7 @@ def assert_tables_match(folder, names, scenario=""):
             STORED / (scenario and f"scenarios/{scenario}") / f"tables/{name}.parquet"
         )
         new = table(folder, name, scenario)
+        assert set(old) <= set(new), name
         for column in old.select_dtypes(["number", "bool"]).columns.drop(
             "truncation_error", "ignore"
         ):

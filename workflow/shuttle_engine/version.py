@@ -1,3 +1,3 @@
-"""Apart from the package's front door, which imports from every layer."""
+"""The version. It is not in __init__.py, so that any layer of the package may import it."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

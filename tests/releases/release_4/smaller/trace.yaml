@@ -1,0 +1,1 @@
+figures: {formats: [png], dpi: 40}
