@@ -19,7 +19,7 @@ from shuttle_engine import (
     simulate_trace,
     trajectories,
 )
-from shuttle_engine.records.fit.likelihood import climb
+from shuttle_engine.records.fit.likelihood import maximise
 
 SLOW = Model(levels=2, gamma=0, eta=0, kappa=0.5, rate_source=0.1, rate_drain=0.1)
 SHAKEN = Model(levels=8, well="harmonic", gamma=0.2, kappa=0.3, eta=0.4, x0=0, f_source=0.8)
@@ -107,7 +107,7 @@ POSITIVE, ANY = [0, 1e12], [-1e12, 1e12]
 )
 def test_a_climb_leaves_a_slope_a_plain_and_a_saddle(surface, start, bounds, top):
     start = np.array(start, float)
-    peak = climb(surface, start, np.where(start, abs(start), 0.1), np.array(bounds))
+    peak = maximise(surface, start, np.where(start, abs(start), 0.1), np.array(bounds))
     np.testing.assert_allclose(abs(peak.place), top, rtol=0.02)
     assert peak.reached and not peak.unknown.any()
 

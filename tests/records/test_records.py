@@ -19,7 +19,7 @@ from shuttle_engine import (
     replay,
     trajectories,
 )
-from shuttle_engine.records.fit.likelihood import climb
+from shuttle_engine.records.fit.likelihood import maximise
 
 TRUE = Model(levels=10, gamma=0.5, kappa=0.3, eta=0.3, x0=1.5)
 EVERY_TERM = [replace(LOADED, kappa_hot=0.1), MOTORISED, BIASED, TRUE]
@@ -185,6 +185,8 @@ def test_a_peak_at_a_limit_keeps_the_errors_of_its_ridge():
     """Holding the first parameter at its limit would make both errors seven times too small."""
     truth = np.array([[1, 0.99], [0.99, 1]])
     curvature, bounds = np.linalg.inv(truth), np.array([[0, 50], [-50, 50]])
-    peak = climb(lambda x: -(x + 1e-3) @ curvature @ (x + 1e-3) / 2, np.ones(2), np.ones(2), bounds)
+    peak = maximise(
+        lambda x: -(x + 1e-3) @ curvature @ (x + 1e-3) / 2, np.ones(2), np.ones(2), bounds
+    )
     assert peak.at_limit.tolist() == [True, False]
     np.testing.assert_allclose(peak.covariance, truth, rtol=0.02)

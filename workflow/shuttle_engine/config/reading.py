@@ -1,6 +1,5 @@
 """Config files as people save them, read into nested dicts of text."""
 
-import codecs
 import json
 import re
 from contextlib import suppress
@@ -10,29 +9,15 @@ from typing import Any
 
 import yaml
 
+from shuttle_engine.encoding import decode
 from shuttle_engine.errors import ShuttleError
 
-# YAML refuses these even in a comment. In a value, their stand-in is still refused.
+# YAML refuses these even in a comment, so they are replaced. A value that had one fails later.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 
 
 def is_empty(value: Any) -> bool:
     return value is None or (isinstance(value, str) and value.lower() in ("", "~", "null"))
-
-
-def decode(raw: bytes) -> str:
-    """Follow a byte-order mark. A legacy code page can differ from UTF-8 only in comments."""
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return raw.decode("utf-32", errors="replace")
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", errors="replace")
-    if b"\0" in raw[:2]:
-        return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le", errors="replace")
-    raw = raw.removeprefix(codecs.BOM_UTF8)
-    try:
-        return raw.decode("utf-8")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace")
 
 
 def _split_by_comma(left: yaml.Node, right: yaml.Node) -> bool:
@@ -49,7 +34,7 @@ def _split_by_comma(left: yaml.Node, right: yaml.Node) -> bool:
 
 
 def comma_readings(text: str, listed: bool = False) -> str:
-    """Every number, or pair of them, that digits around a comma may stand for."""
+    """Advice on how to write digits around a comma: as a decimal, thousands or two values."""
     readings = [f"{text.replace(',', '.')} for a decimal"] if text.count(",") == 1 else []
     if re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text):
         readings.append(f"{text.replace(',', '')} for thousands")

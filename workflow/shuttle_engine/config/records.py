@@ -19,9 +19,9 @@ from shuttle_engine.config.fields import (
 from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.model import Model
-from shuttle_engine.records.clocks import UNIT_LENGTHS, unit_name
 from shuttle_engine.records.detector import Detector
-from shuttle_engine.records.fit.parameters import varied
+from shuttle_engine.records.parameters import varied
+from shuttle_engine.records.time_units import UNIT_LENGTHS, unit_name
 
 MOST_CYCLES = 1e7  # past this, the quantum solver is not the default even for a model
 
@@ -68,7 +68,7 @@ class Record(Section):
     steps_per_cycle: Annotated[int | None, count(1, 4096)] = None
 
     def _fits_the_device(self, model: Model) -> bool:
-        """A record in `cycles` that varies numbers of the model is fitted in the model's units."""
+        """False for a record in `cycles` that varies only parameters that a model has too."""
         return self.cycles is None or not {"rate", "n_bar", *model.arguments} >= {
             *(self.vary or ())
         }
@@ -88,7 +88,7 @@ class Record(Section):
     def parameters(
         self, model: Model, device: Hardware | None, steps_per_cycle: int
     ) -> dict[str, Any]:
-        """Checked against the model, with what it leaves open filled in."""
+        """The job's parameters: this record, checked against the model and completed."""
         record = self.model_dump()
         if {"{", "}"} & {*record["file"]}:
             raise ShuttleError(

@@ -11,11 +11,11 @@ import pandas as pd
 from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.errors import ShuttleError, warn
 from shuttle_engine.quantities import result_units
-from shuttle_engine.records.clocks import SECOND, UNIT_LENGTHS, is_unconverted
 from shuttle_engine.records.detector import SENSOR_KEYS
 from shuttle_engine.records.results import Fit, Replay
+from shuttle_engine.records.time_units import SECOND, before_to_si, with_times
 from shuttle_engine.solvers.results.base import Result, frame_of
-from shuttle_engine.units import BY_ROW, NUMBER, TEXT, TIME, UNKNOWN, carried_units, in_words
+from shuttle_engine.units import BY_ROW, NUMBER, TEXT, UNKNOWN, carried_units, in_words
 
 # What a result says of itself, in any units.
 _UNITLESS = (
@@ -54,11 +54,10 @@ class InSI(Result[Any]):
         if not (isinstance(self.natural, Fit | Replay) and self.device):
             raise ShuttleError("This result is not of a trace, so it has no readings.")
         frame = self.natural.readings()
-        frame["t"], frame.attrs["units"]["t"] = frame.t / self.device.omega, SECOND
-        return frame
+        return with_times(frame, frame.t / self.device.omega, SECOND)
 
     def _failed_mark(self) -> str:
-        """What the result says that it is not: settled, or converged."""
+        """The mark that the result fails, "settled" or "converged"; or an empty string."""
         own = vars(self.natural) if self.natural is not None else {}
         if "settled" in own:
             return "" if own["settled"] else "settled"
@@ -96,8 +95,8 @@ def _alike(ours: Any, theirs: Any) -> bool:
     return bool(ours == theirs)
 
 
-def _doubt_the_device(device: Hardware, model: Mapping[str, Any], varied: Iterable[str]) -> None:
-    """A model does not say which ω and ℓ it was made with, but its numbers can rule ours out."""
+def _warn_if_foreign(device: Hardware, model: Mapping[str, Any], varied: Iterable[str]) -> None:
+    """Warn if the result's model cannot be this device's, so that ω and ℓ may be wrong."""
     own, free = device.model.arguments, set(varied)
     free |= {"rate_source", "rate_drain"} if "rate" in free else set()
     for name in (name for name in _SCALED if name not in free):
@@ -111,6 +110,17 @@ def _doubt_the_device(device: Hardware, model: Mapping[str, Any], varied: Iterab
             return
 
 
+def values_in_si(
+    device: Hardware, values: Mapping[str, Any], units: Mapping[str, str]
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """Numbers or arrays in the natural `units`, converted to SI; and the SI unit of each."""
+    converted, in_si = {}, {}
+    for name, value in values.items():
+        scale, in_si[name] = device.si_unit(name, units[name])
+        converted[name] = value if scale == 1 and np.ndim(value) else scale * value
+    return converted, in_si
+
+
 def _result_in_si(device: Hardware, result: Result[Any]) -> Result[Any]:
     units = result_units(result)
     values = ({"t": result.t} if "t" in vars(result) else {}) | result.values
@@ -118,11 +128,8 @@ def _result_in_si(device: Hardware, result: Result[Any]) -> Result[Any]:
         units |= dict.fromkeys(SENSOR_KEYS, result.signal_unit)
         values |= {f"{name}_error": error for name, error in result.errors.items()}
         units |= {f"{name}_error": units[name] for name in result.errors}
-    _doubt_the_device(device, result.model.arguments, result if isinstance(result, Fit) else ())
-    scales = {name: device.si_unit(name, unit) for name, unit in units.items() if name in values}
-    converted = {name: values[name] * scale for name, (scale, _) in scales.items()}
-    in_si = {name: unit for name, (_, unit) in scales.items()}
-    return InSI(result.model, converted, in_si, result, device)
+    _warn_if_foreign(device, result.model.arguments, result if isinstance(result, Fit) else ())
+    return InSI(result.model, *values_in_si(device, values, units), result, device)
 
 
 def _require_units(frame: pd.DataFrame, units: Mapping[Any, str]) -> None:
@@ -149,7 +156,7 @@ def _scaled(values: Any, scale: Any, name: Any) -> Any:
 
 
 def _rows_in_si(device: Hardware, frame: pd.DataFrame, names: list[Any]) -> None:
-    """A fit's frame has one unit a row."""
+    """Convert these columns of a fit's frame, whose column `unit` has the unit of each row."""
     if "unit" not in frame:
         raise ShuttleError(f"result has lost its column unit, which has the units of {names[0]}.")
     scales = [device.si_unit("", unit) for unit in frame["unit"]]
@@ -158,25 +165,8 @@ def _rows_in_si(device: Hardware, frame: pd.DataFrame, names: list[Any]) -> None
     frame["unit"] = [unit for _, unit in scales]
 
 
-def _by_the_files_clock(frame: pd.DataFrame) -> pd.DataFrame:
-    """`read_jumps` leaves a file's times as they are, and notes what the file says of them."""
-    clock, units = frame.attrs.get("clock"), carried_units(frame)
-    if not clock or "t" not in frame:
-        return frame
-    if units["t"] == UNKNOWN and is_unconverted(clock):
-        attrs = {key: value for key, value in frame.attrs.items() if key != "clock"}
-        frame = frame.assign(t=_scaled(frame["t"], UNIT_LENGTHS[clock["stated"]], "t"))
-        frame.attrs = attrs | {"units": units | {"t": SECOND}}
-    elif units["t"] == TIME and clock["scale"] <= 1 and clock["stated"] != TIME:
-        warn(
-            f"The times of {frame.attrs.get('file', 'result')} were converted from 1/ω. If they "
-            'are a laboratory\'s, that is wrong: read the file with a time_unit such as "s".'
-        )
-    return frame
-
-
 def _frame_in_si(device: Hardware, given: pd.DataFrame) -> pd.DataFrame:
-    given = _by_the_files_clock(given)
+    given = before_to_si(given)
     _require_units(given, units := carried_units(given))
     frame, scales = given.copy(), {k: device.si_unit(str(k), unit) for k, unit in units.items()}
     changed = {name: scale for name, (scale, unit) in scales.items() if unit != units[name]}
@@ -190,7 +180,7 @@ def _frame_in_si(device: Hardware, given: pd.DataFrame) -> pd.DataFrame:
         _rows_in_si(device, frame, by_row)
     sweep = given.attrs.get("parameters")
     if changed and isinstance(sweep, Mapping) and "model" in sweep and "axes" in sweep:
-        _doubt_the_device(device, sweep["model"], (name for name, _ in sweep["axes"]))
+        _warn_if_foreign(device, sweep["model"], (name for name, _ in sweep["axes"]))
     frame.attrs = given.attrs | {"units": {name: unit for name, (_, unit) in scales.items()}}
     return frame
 

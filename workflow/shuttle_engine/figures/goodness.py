@@ -28,7 +28,7 @@ def first_record(series: pd.DataFrame) -> pd.DataFrame:
 
 
 def goodness_of_fit(ax: Axes, waits: Array, p_value: float, events: str = "clicks") -> None:
-    """The waits' distribution less the exponential one, in the band that a right model keeps to."""
+    """The Kolmogorov-Smirnov plot: the waits' distribution minus the exponential one."""
     expected = -np.expm1(-np.sort(waits))
     excess = (np.arange(len(waits)) + 0.5) / max(len(waits), 1) - expected
     band, stride = KOLMOGOROV / np.sqrt(max(len(waits), 1)), len(waits) // MOST_POINTS + 1

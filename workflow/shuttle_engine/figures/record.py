@@ -12,8 +12,8 @@ from shuttle_engine.figures.goodness import first_record, goodness_of_fit, time_
 from shuttle_engine.figures.labels import axis_label, prefixed
 from shuttle_engine.figures.style import BLUE, COLUMN, PAGE, letter
 from shuttle_engine.figures.trace import draw_trace
-from shuttle_engine.records.clocks import SECOND
 from shuttle_engine.records.results import Fit, Replay
+from shuttle_engine.records.time_units import SECOND, with_times
 from shuttle_engine.units import TIME, carried_units
 
 SHOWN_CLICKS = 40
@@ -28,7 +28,7 @@ def _in_time(ax: Axes, rows: pd.DataFrame, name: str, width: float) -> None:
 
 
 def draw(series: pd.DataFrame, waits: Array, p_value: float) -> Figure:
-    """An oscillator that is not coupled has no panels."""
+    """The replay of clicks, and the test of fit. An uncoupled oscillator gets no panels."""
     first = first_record(series)
     early = first.iloc[: max(len(series) * SHOWN_CLICKS // max(len(waits), 1), FEWEST_SAMPLES)]
     if "top_population" in series:
@@ -60,7 +60,7 @@ def plot(result: Replay | Fit, device: Hardware | None = None) -> Figure:
         return draw(series, result.rescaled_waits, result.p_value)
     dwells = pd.DataFrame(result.dwells | {"wait": result.rescaled_waits})
     if device and result.time_unit == TIME:
-        series["t"], series.attrs["units"]["t"] = series.t / device.omega, SECOND
+        series = with_times(series, series.t / device.omega, SECOND)
         dwells["dwell"] = dwells.dwell / device.omega
     sensor = () if result.sensor is None else [*result.sensor]
     return draw_trace(series, dwells, sensor, result.p_value)

@@ -21,7 +21,7 @@ STATES = {"empty": (BLUE, "o"), "charged": (RED, "s")}
 
 
 def _parted_at_gaps(rows: pd.DataFrame) -> pd.DataFrame:
-    """With an empty row in each gap."""
+    """Insert a row of NaN in each long gap, so that no line is drawn across it."""
     waits = rows.t.diff()
     after = np.flatnonzero(waits > GAP * waits.median())
     return rows.reset_index(drop=True).reindex(np.insert(np.arange(len(rows)), after, -1))

@@ -1,6 +1,5 @@
 """The engine, in units of ħ = M = ω = 1."""
 
-from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, Self
 
@@ -144,22 +143,3 @@ class Model(Parameters):
 def require_model(model: Any) -> None:
     if not isinstance(model, Model):
         raise ShuttleError(f"model is a {type(model).__name__}, but it must be a Model.")
-
-
-def fitted_names(model: Model, vary: Iterable[str]) -> dict[str, float]:
-    """The starting value of each parameter to vary."""
-    known = {k: v for k, v in model.arguments.items() if isinstance(v, float)}
-    known["n_bar"] = model.n_bar  # also where it follows from a temperature
-    known |= {"rate": model.rate_source} if model.rate_source == model.rate_drain else {}
-    names = [vary] if isinstance(vary, str) else list(vary)
-    for name in names or [None]:  # type: ignore[list-item]
-        if not isinstance(name, str) or name not in known or names.count(name) > 1:
-            raise ShuttleError(
-                f"vary has {name!r}, but it must name numbers of the model, each once; choose from "
-                f"{', '.join(known)}."
-            )
-    if {"n_bar", "temperature_cold"} <= {*names}:
-        raise ShuttleError("vary has n_bar and temperature_cold, which are one quantity. Keep one.")
-    if "rate" in names and {"rate_source", "rate_drain"} & {*names}:
-        raise ShuttleError("vary has rate, which sets both leads. Remove it, or that of one lead.")
-    return {name: known[name] for name in names}

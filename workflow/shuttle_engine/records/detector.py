@@ -1,4 +1,4 @@
-"""What a detector makes of the tunnelling."""
+"""`Detector`: which tunnelling events are seen, and the levels and noise of a charge sensor."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any

@@ -1,4 +1,4 @@
-"""All that a user says about a measurement, checked: the records, the detector and the start."""
+"""A measurement, checked: its records, its detector and its initial state."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,13 +9,12 @@ import numpy as np
 from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.errors import ShuttleError, number, warn
 from shuttle_engine.physics.states import MAX_AMPLITUDE
-from shuttle_engine.records.clicks import Clicks, clicks_of, doubt_the_unit
-from shuttle_engine.records.clocks import SECOND
+from shuttle_engine.records.clicks import Clicks, clicks_of, warn_if_clustered
 from shuttle_engine.records.detector import Detector
-from shuttle_engine.records.fit.parameters import Subject
-from shuttle_engine.records.frames import Part, parts_of
-from shuttle_engine.records.grid import as_traces, coarse_grid
-from shuttle_engine.records.lengths import lengths_of
+from shuttle_engine.records.frames import RecordRows, lengths_of, split_records
+from shuttle_engine.records.parameters import ModelOrDevice
+from shuttle_engine.records.sampled_clicks import as_traces, coarse_grid
+from shuttle_engine.records.time_units import SECOND
 from shuttle_engine.records.traces import Trace, trace_of, without_noise
 from shuttle_engine.units import UNKNOWN, carried_units
 
@@ -30,7 +29,7 @@ def is_steady(initial: Any) -> bool:
 
 @dataclass(frozen=True)
 class Experiment:
-    """Either `clicks` or `traces` is empty. `units` are the records', if not the model's."""
+    """Either `clicks` or `traces` is empty. `units` has those that are not the model's own."""
 
     clicks: list[Clicks]
     traces: list[Trace]
@@ -62,7 +61,7 @@ class Experiment:
             events += np.count_nonzero(np.diff(readings > readings.mean()))
         return max(events, 1) / (sum(self.lengths) or math.inf)
 
-    def allowing_for_a_grid(self, may_convert: bool) -> "Experiment":
+    def with_sampled_clicks_as_traces(self, may_convert: bool) -> "Experiment":
         """Clicks on a coarse grid of times become a trace, or else get a warning."""
         if not self.clicks or not (grid := coarse_grid(self.clicks)):
             return self
@@ -82,8 +81,8 @@ class Experiment:
         return self
 
 
-def _signal_unit(parts: list[Part]) -> str:
-    """All the traces share one pair of levels."""
+def _signal_unit(parts: list[RecordRows]) -> str:
+    """The unit of the signals. They must share one, since they share one pair of levels."""
     units = {carried_units(part.frame)["signal"] for part in parts} - {UNKNOWN}
     if len(units) > 1:
         raise ShuttleError(
@@ -94,7 +93,7 @@ def _signal_unit(parts: list[Part]) -> str:
 
 
 def experiment_of(
-    subject: Subject,
+    system: ModelOrDevice,
     record: Any,
     cycles: Any,
     duration: Any,
@@ -105,15 +104,15 @@ def experiment_of(
     if not isinstance(detector, Detector):
         raise ShuttleError(f"detector is a {type(detector).__name__}, but it must be a Detector.")
     amplitude = number("amplitude", amplitude, -MAX_AMPLITUDE, MAX_AMPLITUDE)
-    device = subject if isinstance(subject, Hardware) else None
-    parts, units = parts_of(record, device), {"t": SECOND} if device else {}
-    lengths = lengths_of(cycles, duration, subject, len(parts))
+    device = system if isinstance(system, Hardware) else None
+    parts, units = split_records(record, device), {"t": SECOND} if device else {}
+    lengths = lengths_of(cycles, duration, system, len(parts))
     if parts[0].kind == "channel":
         if not lengths:
             needed = "duration, in seconds," if device else "cycles"
             raise ShuttleError(f"Clicks need {needed} to say how long the detector listened.")
         clicks = [clicks_of(*each, detector) for each in zip(parts, lengths, strict=True)]
-        doubt_the_unit(clicks)
+        warn_if_clustered(clicks)
         return Experiment(
             clicks, [], replace(detector, signal=None, noise=None), amplitude, initial, units
         )

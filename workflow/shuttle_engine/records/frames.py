@@ -1,6 +1,7 @@
-"""A user's frames, divided into records, with their times in the solver's unit."""
+"""Divide a user's frames into single records, and find the length and the unit of each."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,16 +9,60 @@ import pandas as pd
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.devices.data_sheet import Hardware
-from shuttle_engine.errors import ShuttleError, warn
-from shuttle_engine.records.clocks import SECOND, time_scale
+from shuttle_engine.errors import ShuttleError, number, warn
+from shuttle_engine.physics.model import Model
+from shuttle_engine.records.time_units import SECOND, time_scale, with_times
 from shuttle_engine.solvers.results.roster import ROSTER, silent_records
 
 KINDS = ("channel", "charge", "signal")  # the column beside t
 FEW_CLICKS = 3  # where a record has so few, others are likely to have none
 
 
-class Part(NamedTuple):
-    """The rows of one record. Its times are in seconds for a device, and else in 1/ω."""
+class Length(NamedTuple):
+    """How long the detector listened. `end` is in the record's unit; `given` is for messages."""
+
+    end: float
+    given: str
+    unit: str
+
+    @property
+    def past_the_end(self) -> str:
+        return (
+            f"is past the end, which {self.given} puts at {self.end:.9g}. Raise that, or check "
+            f"that the times are in {self.unit}."
+        )
+
+
+def _length(name: str, value: Any, system: Model | Hardware) -> Length:
+    if name == "duration" and isinstance(value, timedelta | np.timedelta64):
+        value = pd.Timedelta(value) / pd.Timedelta(seconds=1)
+    if not (size := number(name, value, 0, np.inf)):
+        raise ShuttleError(f"{name} is 0, but a record must have a positive length.")
+    if isinstance(system, Hardware):
+        seconds = size if name == "duration" else size / system.frequency
+        return Length(seconds, f"{name}={size:g}", "seconds")
+    return Length(size * system.cycle, f"{name}={size:g}", "1/ω")
+
+
+def lengths_of(cycles: Any, duration: Any, system: Model | Hardware, count: int) -> list[Length]:
+    """One for each record, or none if neither is given."""
+    if duration is not None and not isinstance(system, Hardware):
+        raise ShuttleError("duration is in seconds, but a Model has no frequency. Give cycles.")
+    if duration is not None and cycles is not None:
+        raise ShuttleError("cycles and duration are both given. Pass one of them.")
+    name, given = ("cycles", cycles) if duration is None else ("duration", duration)
+    if given is None:
+        return []
+    if not np.ndim(given):
+        return [_length(name, given, system)] * count
+    lengths = [_length(name, each, system) for each in given]
+    if len(lengths) != count:
+        raise ShuttleError(f"{name} has {len(lengths)} lengths, for {count} records.")
+    return lengths
+
+
+class RecordRows(NamedTuple):
+    """The rows of one record. `scale` turns its times into seconds, or into 1/ω for a model."""
 
     label: int
     name: str
@@ -62,7 +107,7 @@ def _as_frame(name: str, given: Any) -> tuple[pd.DataFrame, str]:
 
 
 def _in_plain_numbers(name: str, frame: pd.DataFrame, kind: str) -> pd.DataFrame:
-    """pandas would turn durations and dates into counts of its own ticks."""
+    """Durations and dates as seconds. Left to pandas, they would become counts of its ticks."""
     if frame[kind].dtype.kind == "c":
         raise ShuttleError(
             f"{name} has complex numbers in {kind}. Give the quadrature along which the two levels "
@@ -78,12 +123,11 @@ def _in_plain_numbers(name: str, frame: pd.DataFrame, kind: str) -> pd.DataFrame
         )
     if frame["t"].dtype.kind != "m" and not held.startswith("timedelta"):
         return frame
-    seconds = frame.assign(t=pd.to_timedelta(frame["t"]) / pd.Timedelta(seconds=1))
-    seconds.attrs = frame.attrs | {"units": {"t": SECOND}}
-    return seconds
+    return with_times(frame, pd.to_timedelta(frame["t"]) / pd.Timedelta(seconds=1), SECOND)
 
 
-def _doubt_the_roster(name: str, frame: pd.DataFrame, groups: dict[Any, pd.DataFrame]) -> None:
+def _warn_of_lost_records(name: str, frame: pd.DataFrame, groups: dict[Any, pd.DataFrame]) -> None:
+    """A record with no click has no row, so a frame of sparse records may have lost some."""
     numbered = all(isinstance(label, int | np.integer) for label in groups)
     skips = numbered and max(groups) - min(groups) >= len(groups)
     sparse = len(groups) > 1 and min(map(len, groups.values())) <= FEW_CLICKS
@@ -102,14 +146,14 @@ def _by_trajectory(name: str, frame: pd.DataFrame, kind: str) -> dict[Any, pd.Da
     if kind == "channel" and (silent := silent_records(frame)) is not None:
         groups = dict(sorted((groups | dict.fromkeys(silent, frame.iloc[:0])).items()))
     elif kind == "channel" and groups:
-        _doubt_the_roster(name, frame, groups)
+        _warn_of_lost_records(name, frame, groups)
     return groups or {None: frame}
 
 
-def parts_of(record: Any, device: Hardware | None) -> list[Part]:
+def split_records(record: Any, device: Hardware | None) -> list[RecordRows]:
     """From a frame, or a list of them. A column `trajectory` divides a frame into records."""
     several = isinstance(record, Sequence) and not isinstance(record, str)
-    parts: list[Part] = []
+    parts: list[RecordRows] = []
     for k, given in enumerate(record if several else [record]):
         frame, kind = _as_frame(name := f"record[{k}]" if several else "record", given)
         name = frame.attrs.get("file", name)
@@ -120,7 +164,7 @@ def parts_of(record: Any, device: Hardware | None) -> list[Part]:
         groups = {None: frame} if several and frame.empty else _by_trajectory(name, frame, kind)
         own = not several and all(isinstance(label, int | np.integer) for label in groups)
         for label, rows in groups.items():
-            parts.append(Part(label if own else len(parts), name, kind, rows, scale))
+            parts.append(RecordRows(label if own else len(parts), name, kind, rows, scale))
     if not parts:
         raise ShuttleError("record is an empty list, but it must hold a record.")
     if len(kinds := {part.kind for part in parts}) > 1:

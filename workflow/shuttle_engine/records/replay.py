@@ -6,16 +6,26 @@ import numpy as np
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.devices.data_sheet import Hardware
+from shuttle_engine.devices.si import values_in_si
 from shuttle_engine.errors import ShuttleError, whole
 from shuttle_engine.quantities import units_of
-from shuttle_engine.records.clocks import SECOND
 from shuttle_engine.records.detector import PERFECT, Detector
 from shuttle_engine.records.experiment import Experiment, experiment_of
-from shuttle_engine.records.filters.base import Follower
-from shuttle_engine.records.filters.calibration import calibrated
-from shuttle_engine.records.filters.choice import follower_of, taking_a_duration, the_record
-from shuttle_engine.records.fit.parameters import Subject, model_of, omega_of, require_subject
+from shuttle_engine.records.filters.base import RecordFilter
+from shuttle_engine.records.filters.choice import (
+    choose_filter,
+    record_or_jumps,
+    with_positional_duration,
+)
+from shuttle_engine.records.filters.sensor import calibrated
+from shuttle_engine.records.parameters import (
+    ModelOrDevice,
+    model_of,
+    omega_of,
+    require_model_or_device,
+)
 from shuttle_engine.records.results import Replay
+from shuttle_engine.records.time_units import SECOND
 from shuttle_engine.solvers.results.base import MAX_RESULT_BYTES
 from shuttle_engine.solvers.shared.progress import progress, solving
 
@@ -32,11 +42,13 @@ def _require_one_clock(experiment: Experiment) -> None:
             )
 
 
-def _samples(follower: Follower, samples: int | None) -> int:
-    samples = follower.most_samples if samples is None else whole("samples", samples, 1, 10**12)
-    if follower.experiment.traces or follower.solver == "quantum":
-        samples = min(samples, follower.most_samples)
-    if (size := 250 * samples * len(follower.experiment.labels)) > MAX_RESULT_BYTES:
+def _samples(record_filter: RecordFilter, samples: int | None) -> int:
+    samples = (
+        record_filter.most_samples if samples is None else whole("samples", samples, 1, 10**12)
+    )
+    if record_filter.experiment.traces or record_filter.solver == "quantum":
+        samples = min(samples, record_filter.most_samples)
+    if (size := 250 * samples * len(record_filter.experiment.labels)) > MAX_RESULT_BYTES:
         raise ShuttleError(f"The series would take {size / 1e9:.0f} GB. Pass fewer samples.")
     return samples
 
@@ -45,17 +57,9 @@ def _stacked(each_records: list[Array]) -> Array:
     return each_records[0][None] if len(each_records) == 1 else np.array(each_records)
 
 
-def _in_si(device: Hardware, series: dict[str, Array]) -> tuple[dict[str, Array], dict[str, str]]:
-    scales = {name: device.si_unit(name, unit) for name, unit in units_of(series).items()}
-    converted = {
-        k: series[k] if scale == 1 else scale * series[k] for k, (scale, _) in scales.items()
-    }
-    return converted, {name: unit for name, (_, unit) in scales.items()}
-
-
-@taking_a_duration
+@with_positional_duration
 def replay(
-    model: Subject,
+    model: ModelOrDevice,
     record: Any = None,
     cycles: float | None = None,
     detector: Detector = PERFECT,
@@ -104,22 +108,22 @@ def replay(
         ShuttleWarning: if the time step is too long for this record.
         ModelWarning: if the tunnelling is too fast for the rate equation.
     """
-    require_subject(subject := model)
-    record, omega = the_record(record, jumps), omega_of(subject)
-    experiment = experiment_of(subject, record, cycles, duration, detector, amplitude, initial)
+    require_model_or_device(system := model)
+    record, omega = record_or_jumps(record, jumps), omega_of(system)
+    experiment = experiment_of(system, record, cycles, duration, detector, amplitude, initial)
     _require_one_clock(experiment)
-    follower = follower_of(experiment, model_of(subject), omega, solver, steps_per_cycle)
-    _require_one_clock(follower.experiment)
-    samples, sized = _samples(follower, samples), follower.sized(model_of(subject))
+    record_filter = choose_filter(experiment, model_of(system), omega, solver, steps_per_cycle)
+    _require_one_clock(record_filter.experiment)
+    samples, sized = _samples(record_filter, samples), record_filter.sized(model_of(system))
     with solving("replay"):
-        detector = calibrated(follower, sized, omega)
-        with progress("replay", *follower.work) as advance:
-            runs = follower.follow(sized, omega, detector, samples, advance)
-        follower.judge(sized, omega, detector, runs, "")
+        detector = calibrated(record_filter, sized, omega)
+        with progress("replay", *record_filter.work) as advance:
+            runs = record_filter.follow(sized, omega, detector, samples, advance)
+        record_filter.judge(sized, omega, detector, runs, "")
     series = {name: _stacked([run.means[name] for run in runs]) for name in runs[0].means}
     units: dict[str, str] = {}
-    if isinstance(subject, Hardware):
-        series, units = _in_si(subject, series)
+    if isinstance(system, Hardware):
+        series, units = values_in_si(system, series, units_of(series))
     return Replay(
         sized,
         series,
@@ -128,5 +132,5 @@ def replay(
         states=np.array([run.state for run in runs]),
         units=units | {"t": SECOND} if units else None,
         signal_unit=experiment.units.get("signal", ""),
-        **follower.tested(runs, detector),
+        **record_filter.tested(runs, detector),
     )

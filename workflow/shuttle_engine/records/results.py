@@ -1,4 +1,4 @@
-"""What a measured record implies."""
+"""`Replay` and `Fit`, and the test of fit that both carry."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +9,6 @@ import numpy as np
 from shuttle_engine.arrays import Array
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.quantities import result_units
-from shuttle_engine.records.clocks import SECOND
 from shuttle_engine.records.detector import SENSOR_KEYS, Detector
 from shuttle_engine.records.fit.goodness import (
     CHECKS,
@@ -19,6 +18,7 @@ from shuttle_engine.records.fit.goodness import (
     trace_checks,
     weighed,
 )
+from shuttle_engine.records.time_units import SECOND
 from shuttle_engine.solvers.results.base import Result, as_qobj, frame_of
 from shuttle_engine.solvers.results.series import Records
 from shuttle_engine.units import BY_ROW, NUMBER, TEXT, TIME, UNKNOWN
@@ -32,7 +32,7 @@ REJECTED = 0.01  # a p-value below this is reported as a fault
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Tested:
-    """A model held against a record.
+    """The test of a model against a record.
 
     `rescaled_waits` are the waits for each click, or for each flip of a trace, in units of the rate
     that the model predicts: if it is right, they are exponential with mean 1. `last_wait` is the
@@ -60,7 +60,7 @@ class Tested:
 
     @property
     def sensor(self) -> Array | None:
-        """Those two levels, and then their noise."""
+        """The sensor's empty and charged levels, then the noise of each. None without a signal."""
         detector = self.detector
         return (
             np.array([detector.signal, detector.noise]).ravel()
@@ -81,7 +81,7 @@ class Tested:
 
     @property
     def p_value(self) -> float:
-        """Of the test that the model describes the record. Small is bad."""
+        """The p-value of the test that the model describes the record. Small values reject it."""
         if self.trace is None:
             return clicks_p_value(self.rescaled_waits, self.last_wait)
         return min(weighed(self.checks).values())

@@ -7,18 +7,23 @@ import numpy as np
 from shuttle_engine.arrays import Array
 from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.errors import ShuttleError, number, seed_of, whole
-from shuttle_engine.records.clocks import SECOND
 from shuttle_engine.records.detector import PERFECT, Detector
+from shuttle_engine.records.filters.chain import Chain, every_level, two_states
 from shuttle_engine.records.filters.cutoff import (
     hbar_factor,
     judge_populations,
     levels_for_records,
 )
 from shuttle_engine.records.filters.hbar_scaling import with_larger_hbar
-from shuttle_engine.records.filters.slow.chain import Chain, every_level, two_states
-from shuttle_engine.records.filters.slow.kernels.walk import walk
-from shuttle_engine.records.filters.slow.powers import powers
-from shuttle_engine.records.fit.parameters import Subject, model_of, omega_of, require_subject
+from shuttle_engine.records.filters.kernels.populations import walk
+from shuttle_engine.records.filters.propagators import powers
+from shuttle_engine.records.parameters import (
+    ModelOrDevice,
+    model_of,
+    omega_of,
+    require_model_or_device,
+)
+from shuttle_engine.records.time_units import SECOND
 from shuttle_engine.solvers.results.base import frame_of
 from shuttle_engine.solvers.shared.progress import solving
 from shuttle_engine.units import UNKNOWN
@@ -37,7 +42,7 @@ def _states(chain: Chain, interval: float, uniforms: Array) -> Array:
 
 
 def simulate_trace(
-    model: Subject, readings: int, spacing: float, seed: int = 0, detector: Detector = PERFECT
+    model: ModelOrDevice, readings: int, spacing: float, seed: int = 0, detector: Detector = PERFECT
 ) -> "DataFrame":
     """A trace from the steady state of the rate equation, as `read_trace` would give it.
 
@@ -48,14 +53,14 @@ def simulate_trace(
         seed: the same seed gives the same trace.
         detector: with a `signal` and a `noise`, the trace is of that signal, and not of the charge.
     """
-    require_subject(subject := model)
+    require_model_or_device(system := model)
     if not isinstance(detector, Detector) or (detector.signal is None) != (detector.noise is None):
         raise ShuttleError("detector must be a Detector, with both signal and noise or neither.")
     count, random = (
         whole("readings", readings, 1, MAX_READINGS),
         np.random.default_rng(seed_of(seed)),
     )
-    spacing, own = number("spacing", spacing, 1e-30, 1e30), model_of(subject)
+    spacing, own = number("spacing", spacing, 1e-30, 1e30), model_of(system)
     with solving("trace"):
         if own.is_coupled:
             if (factor := hbar_factor(own)) > 1:
@@ -64,9 +69,9 @@ def simulate_trace(
             judge_populations(own, np.zeros(1))
         else:
             chain = two_states(own, steady=True)
-        states = _states(chain, spacing * omega_of(subject), random.random(count))
+        states = _states(chain, spacing * omega_of(system), random.random(count))
     t, charge = spacing * np.arange(count), states // chain.start.shape[1]
-    units = {"t": SECOND} if isinstance(subject, Hardware) else {}
+    units = {"t": SECOND} if isinstance(system, Hardware) else {}
     if detector.signal is None or detector.noise is None:
         return frame_of({"t": t, "charge": charge}, **units)
     signal = random.normal(np.take(detector.signal, charge), np.take(detector.noise, charge))

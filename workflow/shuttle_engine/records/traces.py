@@ -6,10 +6,9 @@ import numpy as np
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.errors import ShuttleError
-from shuttle_engine.records.clicks import Impossible
+from shuttle_engine.records.clicks import ZeroLikelihood
 from shuttle_engine.records.detector import Detector
-from shuttle_engine.records.frames import Part
-from shuttle_engine.records.lengths import Length
+from shuttle_engine.records.frames import Length, RecordRows
 
 OVERLOAD = 1e6  # times the signal's usual range
 
@@ -28,15 +27,22 @@ class Trace(NamedTuple):
     def span(self) -> float:
         return float(self.times[-1] - self.times[0])
 
-    def forbidden(self, reading: int) -> Impossible:
-        return Impossible(
+    def forbidden(self, reading: int) -> ZeroLikelihood:
+        return ZeroLikelihood(
             f"{self.name}, row {self.rows[reading]}: the model forbids the reading "
             f"{self.readings[reading]:g} at t = {self.times[reading]:.9g}. A rate or an occupation "
             "is 0, or the level is too far from the leads' for the charge to change."
         )
 
 
-def _refuse_overloads(part: Part, readings: Array) -> None:
+def read_only(array: Array) -> Array:
+    """A read-only view. pandas gives some columns so, and Numba would compile for both kinds."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def _refuse_overloads(part: RecordRows, readings: Array) -> None:
     """Instruments write numbers such as 9.91e37 for no reading, and one would swamp the fit."""
     some = readings[:: len(readings) // 5000 + 1]
     if len(some := some[~np.isnan(some)]) > 100:
@@ -46,7 +52,7 @@ def _refuse_overloads(part: Part, readings: Array) -> None:
             part.refuse((readings < low - reach) | (readings > high + reach), "signal", words)
 
 
-def trace_of(part: Part, length: Length | None) -> Trace:
+def trace_of(part: RecordRows, length: Length | None) -> Trace:
     times, readings, kind = part.times(), part.numbers(part.kind), part.kind
     if not len(times):
         raise ShuttleError(f"{part.name} is a trace with no readings.")
@@ -69,7 +75,7 @@ def trace_of(part: Part, length: Length | None) -> Trace:
 
 
 def _few_values(readings: list[Array]) -> Array | None:
-    """The values, if there are at most two."""
+    """The distinct values of the readings, or None if there are more than two."""
     for most in (64, None):  # the first look settles it for any real signal
         values = np.unique(np.concatenate([each[:most] for each in readings]))
         if len(values := values[~np.isnan(values)]) > 2:
@@ -78,7 +84,7 @@ def _few_values(readings: list[Array]) -> Array | None:
 
 
 def without_noise(traces: list[Trace], detector: Detector) -> list[Trace]:
-    """A signal with only two values is the charge, under other names."""
+    """Turn a signal that takes only two values into a trace of the charge."""
     if not traces[0].is_signal or detector.noise is not None:
         return traces
     if (values := _few_values([each.readings for each in traces])) is None:

@@ -1,4 +1,4 @@
-"""How many digits a measurement deserves."""
+"""Numbers for the page, rounded to the digits that their errors justify."""
 
 import math
 

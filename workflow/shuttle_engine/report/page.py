@@ -1,4 +1,4 @@
-"""A page of results, whoever's they are. It is one file, with no script and no request."""
+"""The HTML page of a run, for the paper or a study: one file, with no script and no request."""
 
 import json
 import shlex
@@ -39,7 +39,7 @@ class Contents(NamedTuple):
 
 
 def _remarks(name: str, table: pd.DataFrame | None) -> dict[str, Any]:
-    """What a sweep or a record says of itself: any faults, and what else a reader must know."""
+    """The faults and the facts that are printed beside the figure of a sweep or a record."""
     if table is None or not name.startswith(("sweep_", "record_")):
         return {}
     if name.startswith("record_"):
@@ -67,7 +67,7 @@ def _listed(parameters: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _inches(picture: bytes) -> float:
-    """The width that a figure was drawn for. A film does not say, and may shrink freely."""
+    """The width that a figure was drawn for, or 0 for an animation, which may shrink freely."""
     image = Image.open(BytesIO(picture))
     return round(image.width / image.info["dpi"][0], 1) if "dpi" in image.info else 0
 

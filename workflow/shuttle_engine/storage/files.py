@@ -21,7 +21,7 @@ FORMAT_VERSION = 1
 PROVENANCE_KEY = b"shuttle_engine"
 _PANDAS_KEY = b"PANDAS_ATTRS"  # plain pandas shows this as DataFrame.attrs
 _CHECK_KEY = b"shuttle_engine_crc32"  # of the provenance, which no page checksum covers
-# These tell the pieces of one result apart, or change none of its numbers.
+# Parameters that may differ between the files of one result, without changing its physics.
 _LABELS = (
     *("gamma", "gammas", "first", "count", "share", "rate", "median", "levels"),
     *("transient.batch_size", "stationary.batch_size"),
@@ -45,7 +45,7 @@ def _arrow_file(path: Path, mode: str) -> pa.OSFile:
 
 
 def _partial_prefix(path: Path) -> str:
-    """With its ending it must fit in 255 bytes, as the file's own name does."""
+    """The start of a temporary file's name. A long name is hashed, to stay within 255 bytes."""
     name = os.fsencode(path.name)
     return f".{path.name if len(name) < 200 else _checksum(name).decode()}."
 
@@ -76,7 +76,7 @@ def write_text(path: Path, text: str) -> None:
 
 
 def _column(values: Any) -> pa.Array:
-    """pa.array imports pandas, which would cost each solver job a quarter of a second."""
+    """An Arrow array, built from buffers: pa.array imports pandas, which takes a job 0.25 s."""
     array = np.asarray(values)
     if array.dtype.kind == "U":
         texts = [text.encode() for text in array.tolist()]
@@ -96,7 +96,7 @@ def whole_array(values: Array, rows: int) -> pa.Array:
 
 
 def _table(columns: Mapping[str, Any]) -> pa.Table:
-    """A single value stands for a whole column of it."""
+    """A table of these columns. A single value is repeated in every row."""
     plain = [name for name in columns if not isinstance(columns[name], pa.Array)]
     arrays = np.broadcast_arrays(*(np.atleast_1d(columns[name]) for name in plain))
     ready = dict(zip(plain, map(_column, arrays), strict=True))
@@ -156,7 +156,7 @@ def damaged(path: Path) -> ShuttleError:
 
 @contextmanager
 def _reading(path: Path) -> Iterator[None]:
-    """Arrow reports a failed checksum as an OSError with no number, and names no file."""
+    """Turn Arrow's errors into one that names the file. A bad checksum has no errno."""
     try:
         yield
     except OSError as error:
@@ -188,7 +188,7 @@ def read_provenance(path: Path) -> dict[str, Any]:
 
 
 def is_ours(path: Path) -> bool:
-    """A user's own rule may write Parquet too. A damaged file is named by whoever reads it."""
+    """Whether the file has our provenance. A user's rule may write Parquet without it."""
     try:
         return bool(read_provenance(path))
     except (ShuttleError, OSError):
@@ -213,7 +213,7 @@ def _require_columns(path: Path, file: pq.ParquetFile, columns: Sequence[str]) -
 
 
 def _whole(path: Path, table: pa.Table, rows: int) -> pa.Table:
-    """A damaged page header has no checksum, and can cut a column short."""
+    """Check the row count: a damaged page header has no checksum, and can shorten a column."""
     if len(table) != rows:
         raise damaged(path)
     return table

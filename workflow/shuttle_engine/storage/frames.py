@@ -40,6 +40,7 @@ def as_json(name: str, value: Any) -> Any:
 
 
 def _kind(column: pd.Series) -> dict[str, Any]:
+    """What Arrow would forget of a column: its dtype, its missing value and its categories."""
     kind: dict[str, Any] = {"dtype": str(column.dtype)}
     if column.dtype == object:
         kind["gap"] = next(map(str, column[column.isna()]), "None")
@@ -50,6 +51,7 @@ def _kind(column: pd.Series) -> dict[str, Any]:
 
 
 def _restored(column: pd.Series, stored: pa.ChunkedArray, kind: Mapping[str, Any]) -> pd.Series:
+    """The column as it was saved, given its `_kind`."""
     if "gap" in kind:
         items = [_GAPS[kind["gap"]] if each is None else each for each in stored.to_pylist()]
         return pd.Series(items, column.index, dtype=object)
@@ -100,8 +102,8 @@ def _write(frame: pd.DataFrame, path: Path, provenance: Mapping[str, Any], own: 
     pd.testing.assert_frame_equal(load_frame(path), frame, check_exact=True, check_flags=False)
 
 
-def _culprit(frame: pd.DataFrame, scratch: Path, provenance: Mapping[str, Any]) -> str:
-    """Which part of a frame does not come back, and what to do."""
+def _unsavable_part(frame: pd.DataFrame, scratch: Path, provenance: Mapping[str, Any]) -> str:
+    """Name the column or index that does not survive saving, and say what to do."""
 
     def fails(part: pd.DataFrame) -> bool:
         try:
@@ -122,7 +124,7 @@ def _culprit(frame: pd.DataFrame, scratch: Path, provenance: Mapping[str, Any]) 
 
 
 def save_frame(frame: pd.DataFrame, path: Path, ours: Mapping[str, Any]) -> None:
-    """The frame's `attrs` are laid over our provenance, so that plain pandas shows them too."""
+    """Save a frame. Its `attrs` join our provenance, where plain pandas shows them too."""
     given = {key: value for key, value in frame.attrs.items() if key != LAYOUT}
     units = {str(name): unit for name, unit in carried_units(frame).items()}
     if not isinstance(given.get("units", {}), Mapping):
@@ -134,7 +136,7 @@ def save_frame(frame: pd.DataFrame, path: Path, ours: Mapping[str, Any]) -> None
         try:
             _write(frame, partial, provenance, own)
         except _FAULTS:
-            fault = _culprit(frame, partial, provenance)
+            fault = _unsavable_part(frame, partial, provenance)
             raise ShuttleError(f"The table cannot be saved: {fault}") from None
 
 

@@ -1,4 +1,4 @@
-"""The workflow's pieces, as the library's results."""
+"""Load the workflow's stored steady states and batches of trajectories as result objects."""
 
 from pathlib import Path
 from typing import Any
@@ -27,7 +27,7 @@ def _model(parameters: dict[str, Any]) -> Model:
 
 
 def load_steady_piece(path: Path) -> SteadyState:
-    """The solver's own residual and iterations are not stored."""
+    """A steady state from its two files. Its residual and iterations were not stored."""
     parameters, density = read_provenance(path)["parameters"], path.with_name("density.parquet")
     require_alike(parameters, density, str(path))
     row = {k: float(v[0]) for k, v in read_columns(path).items() if k not in ("gamma", "levels")}

@@ -57,10 +57,10 @@ def _provenance(parameters: dict[str, Any], seed: int | None) -> dict[str, Any]:
     }
 
 
-def _described(name: str, value: Any, columns: dict[str, Any], rows: int) -> Any:
+def _field_layout(name: str, value: Any, columns: dict[str, Any], rows: int) -> Any:
     """A field as JSON. An array that `columns` lacks is added to them."""
     if isinstance(value, dict):
-        parts = {k: _described(f"{name}.{k}", v, columns, rows) for k, v in value.items()}
+        parts = {k: _field_layout(f"{name}.{k}", v, columns, rows) for k, v in value.items()}
         return {"dict": as_json(name, parts)}
     if isinstance(value, Hardware):
         return {"device": asdict(value)}
@@ -79,7 +79,9 @@ def _described(name: str, value: Any, columns: dict[str, Any], rows: int) -> Any
 
 def _layout(result: Any, columns: dict[str, Any], rows: int, prefix: str = "") -> dict[str, Any]:
     own = {each.name: getattr(result, each.name) for each in fields(result) if each.name != "model"}
-    described = {name: _described(prefix + name, each, columns, rows) for name, each in own.items()}
+    described = {
+        name: _field_layout(prefix + name, each, columns, rows) for name, each in own.items()
+    }
     return {"kind": type(result).__name__, "fields": described}
 
 
@@ -137,12 +139,12 @@ def save_result(result: Any, path: str | PathLike[str]) -> None:
         raise ShuttleError(f"{path} cannot be written: {error.strerror or error}.") from None
 
 
-def _put_together(described: dict[str, Any], columns: dict[str, Array], model: Model) -> Any:
+def _from_layout(described: dict[str, Any], columns: dict[str, Array], model: Model) -> Any:
     if "kind" in described:
-        own = _put_together({"dict": described["fields"]}, columns, model)
+        own = _from_layout({"dict": described["fields"]}, columns, model)
         return KINDS[described["kind"]](model, **own)
     if "dict" in described:
-        return {key: _put_together(each, columns, model) for key, each in described["dict"].items()}
+        return {key: _from_layout(each, columns, model) for key, each in described["dict"].items()}
     if "plain" in described:
         return described["plain"]
     if "tuple" in described:
@@ -172,7 +174,7 @@ def _load_file(path: Path) -> Any:
     columns = read_columns(path)
     if isinstance(layout := provenance.get("result"), dict) and "kind" in layout:
         try:
-            return _put_together(layout, columns, Model(**provenance["parameters"]["model"]))
+            return _from_layout(layout, columns, Model(**provenance["parameters"]["model"]))
         except (KeyError, TypeError, ValueError):
             raise damaged(path) from None
     frame = pd.DataFrame(columns)

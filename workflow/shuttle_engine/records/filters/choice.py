@@ -1,4 +1,4 @@
-"""Which solver follows a record."""
+"""Choose the filter for a record, and sort out the arguments that have two forms."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -10,9 +10,9 @@ from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.errors import ShuttleError, whole
 from shuttle_engine.physics.model import Model
 from shuttle_engine.records.experiment import Experiment
-from shuttle_engine.records.filters.base import Follower
-from shuttle_engine.records.filters.quantum import QuantumFollower
-from shuttle_engine.records.filters.rates import RateFollower
+from shuttle_engine.records.filters.base import RecordFilter
+from shuttle_engine.records.filters.quantum import QuantumFilter
+from shuttle_engine.records.filters.rates import RateFilter
 from shuttle_engine.solvers.lindblad.splitting import MAX_STEPS_PER_CYCLE
 
 SOLVERS = ("quantum", "rates", "auto")
@@ -24,7 +24,10 @@ Call = TypeVar("Call", bound=Callable[..., Any])
 
 
 def _is_slow(experiment: Experiment, model: Model, omega: float) -> bool:
-    """By the record itself, where it can tell: the model may be a poor first guess."""
+    """Whether tunnelling is slow enough for the rate equation.
+
+    The waits in the record decide, if there are enough: the model may be a poor first guess.
+    """
     if not model.is_coupled or sum(experiment.lengths) * omega > MOST_CYCLES * model.cycle:
         return True
     waits = np.concatenate([np.diff(each.times[:1000]) for each in experiment.clicks])
@@ -34,9 +37,9 @@ def _is_slow(experiment: Experiment, model: Model, omega: float) -> bool:
     return bool(usual_wait * model.spacing > 1 / SLOW)
 
 
-def follower_of(
+def choose_filter(
     experiment: Experiment, model: Model, omega: float, solver: str | None, steps_per_cycle: int
-) -> Follower:
+) -> RecordFilter:
     """With no `solver`, it is "quantum" for a model's clicks, and "auto" for all else."""
     steps_per_cycle = whole("steps_per_cycle", steps_per_cycle, 1, MAX_STEPS_PER_CYCLE)
     if solver is None:
@@ -47,19 +50,19 @@ def follower_of(
         raise ShuttleError('solver is "quantum", which follows only clicks. A trace takes "rates".')
     if solver == "auto":
         solver = "rates" if experiment.traces or _is_slow(experiment, model, omega) else "quantum"
-    experiment = experiment.allowing_for_a_grid(may_convert=solver == "rates")
+    experiment = experiment.with_sampled_clicks_as_traces(may_convert=solver == "rates")
     if solver == "rates":
-        return RateFollower(experiment)
-    return QuantumFollower(experiment, model.cycle / omega, steps_per_cycle)
+        return RateFilter(experiment)
+    return QuantumFilter(experiment, model.cycle / omega, steps_per_cycle)
 
 
-def the_record(record: Any, jumps: Any) -> Any:
+def record_or_jumps(record: Any, jumps: Any) -> Any:
     if record is not None and jumps is not None:
         raise ShuttleError("record and jumps are two names of one argument. Pass one of them.")
     return jumps if record is None else record
 
 
-def taking_a_duration(call: Call) -> Call:
+def with_positional_duration(call: Call) -> Call:
     """For a device, the argument in the place of `cycles` is the duration, in seconds."""
 
     @wraps(call)

@@ -19,7 +19,7 @@ from shuttle_engine.solvers.rates.solve import solve_rates
 
 MOST_LEVELS = 2000  # a propagator is dense, and its cost grows as the cube of the levels
 FEWEST_LEVELS = 12
-GROWTH = 1.15  # for that reason, in finer steps than those of a steady state
+GROWTH = 1.15  # so the cutoff is raised in finer steps than for a steady state
 CHEAP_LEVELS = 100
 MOST_PHONONS, COARSE_PHONONS = 64, 24  # past the first, ħ is raised to leave the second
 
@@ -29,7 +29,7 @@ def _settles(model: Model) -> bool:
 
 
 def _is_enough(model: Model) -> bool:
-    """A long record notices the rare electron that ends high up. Be strict while that is cheap."""
+    """A long record reaches rarely occupied levels, so be strict while that is cheap."""
     margin = 0.003 if model.levels < CHEAP_LEVELS else 0.5
     return not population_doubts(solve_rates(model, fano=False), margin)
 
@@ -68,7 +68,7 @@ def levels_for_records(model: Model, fewest: int = 0) -> Model:
 
 
 def judge_populations(model: Model, tops: Array, opening: str = "") -> None:
-    """`tops` is the share of the state in the top levels, along the records."""
+    """Warn of the cutoff and of the equation. `tops` is the top levels' population in time."""
     steady = solve_rates(model, fano=False) if _settles(model) else None
     found = (population_doubts(steady) if steady else []) or conditional_doubts(tops[None])
     if found:

@@ -1,4 +1,4 @@
-"""Clicks or traces on the rate equation."""
+"""Filter clicks or a trace with the rate equation. The cost is for each click or reading."""
 
 import math
 from dataclasses import replace
@@ -11,31 +11,30 @@ from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.model import Model
 from shuttle_engine.records.detector import Detector
 from shuttle_engine.records.experiment import Experiment, is_steady
-from shuttle_engine.records.filters.base import Advance, Follower, unheeded
+from shuttle_engine.records.filters.base import Advance, Filtered, RecordFilter, no_progress
+from shuttle_engine.records.filters.chain import (
+    Chain,
+    every_level,
+    populations_of,
+    two_states,
+    uncoupled_means,
+)
 from shuttle_engine.records.filters.cutoff import (
     hbar_factor,
     judge_hbar,
     judge_populations,
     levels_for_records,
 )
-from shuttle_engine.records.filters.filtered import Filtered
+from shuttle_engine.records.filters.forward import TraceFilter, follow_clicks
 from shuttle_engine.records.filters.hbar_scaling import at_true_hbar, with_larger_hbar
-from shuttle_engine.records.filters.slow.chain import (
-    Chain,
-    every_level,
-    populations_of,
-    two_states,
-    undisturbed,
-)
-from shuttle_engine.records.filters.slow.filtering import TraceFiltering, follow_clicks
-from shuttle_engine.records.filters.slow.ladder import reading_ticks
+from shuttle_engine.records.filters.propagators import reading_ticks
 from shuttle_engine.solvers.lindblad.inputs import as_own_size, initial_state, padded
 from shuttle_engine.solvers.results.steady import RateState
 
 CLICK_SAMPLES = 4096
 
 
-class RateFollower(Follower):
+class RateFilter(RecordFilter):
     solver = "rates"
 
     def __init__(self, experiment: Experiment) -> None:
@@ -44,7 +43,7 @@ class RateFollower(Follower):
         self.work = sum(counts), "reading" if experiment.traces else "click"
         self.most_samples = max(counts) if experiment.traces else CLICK_SAMPLES
         self.steady = is_steady(experiment.initial)
-        self.begins_simply = not experiment.amplitude and (
+        self.starts_steady_or_ground = not experiment.amplitude and (
             self.steady or experiment.initial is None
         )
         if experiment.traces:
@@ -53,13 +52,13 @@ class RateFollower(Follower):
         self._filtering = lru_cache(4)(self._trace_filtering)
 
     def _has_two_states(self, model: Model) -> bool:
-        return not model.is_coupled and self.begins_simply
+        return not model.is_coupled and self.starts_steady_or_ground
 
     def sized(self, model: Model) -> Model:
         if self._has_two_states(model):
             return model
         amplitude, initial = self.experiment.amplitude, self.experiment.initial
-        if self.begins_simply and (factor := hbar_factor(model)) > 1:
+        if self.starts_steady_or_ground and (factor := hbar_factor(model)) > 1:
             if not 0.8 < factor / self.hbar < 1.25:  # else a fit keeps the one that it has
                 self.hbar, self.coarse_levels = factor, 0
             needed = levels_for_records(with_larger_hbar(model, self.hbar)).levels
@@ -75,7 +74,7 @@ class RateFollower(Follower):
 
     def _start(self, model: Model) -> Array | None:
         amplitude, initial = self.experiment.amplitude, self.experiment.initial
-        if self.begins_simply:
+        if self.starts_steady_or_ground:
             return None if self.steady else np.eye(1, 2 * model.levels).reshape(2, -1)
         if self.steady:
             raise ShuttleError(
@@ -92,8 +91,8 @@ class RateFollower(Follower):
             return two_states(model, self.steady)
         return every_level(model, self._start(model))
 
-    def _trace_filtering(self, model: Model, omega: float) -> TraceFiltering:
-        return TraceFiltering(self.chain(model), self.ticks, omega)
+    def _trace_filtering(self, model: Model, omega: float) -> TraceFilter:
+        return TraceFilter(self.chain(model), self.ticks, omega)
 
     def follow(
         self,
@@ -101,7 +100,7 @@ class RateFollower(Follower):
         omega: float,
         detector: Detector,
         samples: int,
-        advance: Advance = unheeded,
+        advance: Advance = no_progress,
     ) -> list[Filtered]:
         if model.chooses_levels and not self._has_two_states(model):
             runs = self.follow(self._coarse(model), omega, detector, samples, advance)
@@ -116,7 +115,7 @@ class RateFollower(Follower):
         if not (samples and self._has_two_states(model)):
             return runs
         return [
-            run._replace(means=undisturbed(model, run.t, omega, self.steady) | run.means)
+            run._replace(means=uncoupled_means(model, run.t, omega, self.steady) | run.means)
             for run in runs
         ]
 

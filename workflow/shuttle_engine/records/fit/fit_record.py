@@ -12,12 +12,20 @@ from shuttle_engine.errors import holding_warnings, warn
 from shuttle_engine.physics.model import Model
 from shuttle_engine.records.detector import PERFECT, Detector
 from shuttle_engine.records.experiment import STEADY, experiment_of
-from shuttle_engine.records.filters.calibration import DECISIVE, inverted
-from shuttle_engine.records.filters.choice import follower_of, taking_a_duration, the_record
-from shuttle_engine.records.filters.slow.sensor import first_guess
+from shuttle_engine.records.filters.choice import (
+    choose_filter,
+    record_or_jumps,
+    with_positional_duration,
+)
+from shuttle_engine.records.filters.sensor import DECISIVE, first_guess, inverted
 from shuttle_engine.records.fit.likelihood import Peak
-from shuttle_engine.records.fit.parameters import Subject, omega_of, require_subject, varied
-from shuttle_engine.records.fit.search import Search, most_coupled
+from shuttle_engine.records.fit.search import Search, with_every_term
+from shuttle_engine.records.parameters import (
+    ModelOrDevice,
+    omega_of,
+    require_model_or_device,
+    varied,
+)
 from shuttle_engine.records.results import Fit
 from shuttle_engine.records.traces import Trace
 from shuttle_engine.solvers.shared.progress import progress, solving
@@ -26,9 +34,9 @@ BOTH_RATES = {"x0", "rate_source", "rate_drain"}
 JUDGED_SAMPLES = 1024
 
 
-@taking_a_duration
+@with_positional_duration
 def fit_record(
-    model: Subject,
+    model: ModelOrDevice,
     record: Any = None,
     cycles: Any = None,
     vary: Iterable[str] | None = None,
@@ -69,16 +77,16 @@ def fit_record(
             the record fails the test of fit.
         CutoffWarning: if the fitted model needs more levels.
     """
-    require_subject(model)
-    numbers, record = varied(model, vary), the_record(record, jumps)
+    require_model_or_device(model)
+    numbers, record = varied(model, vary), record_or_jumps(record, jumps)
     initial = None if amplitude and isinstance(initial, str) else initial
     with holding_warnings() as heard:
         experiment = experiment_of(model, record, cycles, duration, detector, amplitude, initial)
         with holding_warnings():
-            guess = most_coupled(model, numbers)
-        follower = follower_of(experiment, guess, omega_of(model), solver, steps_per_cycle)
+            guess = with_every_term(model, numbers)
+        record_filter = choose_filter(experiment, guess, omega_of(model), solver, steps_per_cycle)
     with solving("fit"), progress("fit", None, "trial") as advance:
-        fit, doubts = _best_fit(Search(model, numbers, follower, advance))
+        fit, doubts = _best_fit(Search(model, numbers, record_filter, advance))
     for doubt in (doubts := [*heard, *doubts]):
         warn(str(doubt), type(doubt))
     return replace(fit, notes=[*map(str, doubts)])
@@ -99,7 +107,7 @@ def _shows_two_levels(traces: list[Trace], log_likelihood: float) -> bool:
 
 
 def _best_fit(search: Search) -> tuple[Fit, list[Warning]]:
-    """The higher level of a signal is the charged one, unless only the reverse can be right."""
+    """Fit, and if that fails, try the sensor's levels from the data or in the reverse order."""
     fit, doubts = _fit(search, sensor := search.first_sensor())
     given = search.experiment.detector
     if sensor and doubts and given.signal:
@@ -132,9 +140,9 @@ def _fit(search: Search, sensor: Detector | None) -> tuple[Fit, list[Warning]]:
                 "length; or a parameter that is held may be far off."
             )
             covariance = np.where(np.eye(len(values)), np.inf, np.nan)
-        omega = omega_of(best.subject)
-        search.follower.judge(best.model, omega, best.detector, runs, "At the fitted values, ")
-        device = best.subject if isinstance(best.subject, Hardware) else None
+        omega = omega_of(best.system)
+        search.filter.judge(best.model, omega, best.detector, runs, "At the fitted values, ")
+        device = best.system if isinstance(best.system, Hardware) else None
         units = {name: each.unit for name, each in numbers.items()}
         fit = Fit(
             best.model,
@@ -145,7 +153,7 @@ def _fit(search: Search, sensor: Detector | None) -> tuple[Fit, list[Warning]]:
             device=device,
             units=units if device else None,
             signal_unit=search.experiment.units.get("signal", ""),
-            **search.follower.tested(runs, best.detector),
+            **search.filter.tested(runs, best.detector),
         )
         if fit.diagnosis:
             warn(fit.diagnosis)
@@ -153,7 +161,7 @@ def _fit(search: Search, sensor: Detector | None) -> tuple[Fit, list[Warning]]:
 
 
 def _covariance(peak: Peak, names: Array, model: Model) -> Array:
-    """That of the peak, with an infinite error and a warning for whatever is not determined."""
+    """The covariance, with an infinite error and a warning for each undetermined parameter."""
     unknown = peak.unknown.copy()
     if BOTH_RATES.issubset(names) and not (model.moving_level and model.field):
         unknown |= np.isin(names, [*BOTH_RATES])  # exact, though the valley is curved

@@ -1,4 +1,4 @@
-"""Tests of whether a model describes a record. Each gives a p-value, and small is bad."""
+"""Tests of whether a model describes a record. Each gives a p-value."""
 
 import math
 
@@ -22,6 +22,7 @@ CHECKS = {
 
 
 def _uniform(values: Array) -> float:
+    """The p-value of the Kolmogorov-Smirnov test that these values are uniform on (0, 1)."""
     from scipy.stats import kstest
 
     return float(kstest(values, "uniform").pvalue) if len(values) else math.nan
@@ -33,7 +34,7 @@ def _longest(waits: Array, last_wait: float) -> float:
 
 
 def clicks_p_value(waits: Array, last_wait: float) -> float:
-    """The Kolmogorov-Smirnov test, which is blind to one long silence, and a bound on that."""
+    """The Kolmogorov-Smirnov test of the waits, with bounds on the longest and the last."""
     if not len(waits):
         return math.exp(-last_wait)
     return min(
@@ -76,7 +77,10 @@ def _converter_step(readings: Array) -> float:
 
 
 def _ranks(readings: Array, charged: Array, sensor: Array) -> Array:
-    """Of each reading in its predicted distribution. One that was rounded gets a random place."""
+    """The predicted cumulative probability of each reading, which should be uniform.
+
+    A digitised reading gets a random place within its step.
+    """
     from scipy.special import ndtr
 
     step = _converter_step(readings)
@@ -139,7 +143,7 @@ def trace_checks(
 
 
 def weighed(checks: dict[str, float]) -> dict[str, float]:
-    """Each p-value, allowing for the other checks by Šidák's rule. The least is the test's."""
+    """Each p-value, corrected for multiple tests by Šidák's rule. The least is the overall one."""
     total = sum(CHECKS[name][0] for name in checks)
     return {
         name: -math.expm1(math.log1p(-p) * total / CHECKS[name][0]) if p < 1 else 1.0

@@ -1,4 +1,9 @@
-"""The peak of a log-likelihood within bounds, and the errors that its curvature gives."""
+"""Maximise a log-likelihood within bounds, and find the errors from its curvature.
+
+`surface` is the log-likelihood as a function of a `place`, the vector of parameters. A parameter's
+width is the distance over which it falls by a half with the others held. Widths set the scale of
+every step, so that parameters of any size can be mixed.
+"""
 
 from collections.abc import Callable, Iterator
 from itertools import combinations
@@ -9,7 +14,7 @@ from scipy.optimize import minimize
 
 from shuttle_engine.arrays import Array
 
-Surface = Callable[[Array], float]
+LogLikelihood = Callable[[Array], float]
 
 ROUNDS = 12
 NEAR_ENOUGH = 2e-3  # of the log-likelihood still to gain: a fifteenth of a standard error
@@ -35,8 +40,8 @@ class Peak(NamedTuple):
     reached: bool
 
 
-class Shape(NamedTuple):
-    """The surface about a place, to second order."""
+class Quadratic(NamedTuple):
+    """The log-likelihood about a place, to second order."""
 
     slope: Array
     curvature: Array  # minus the Hessian
@@ -55,10 +60,11 @@ def _inside(place: Array, steps: Array, bounds: Array) -> Array:
 
 
 def within(bounds: Array, widths: Array) -> Array:
+    """The bounds, moved slightly inwards."""
     return bounds + EDGE * np.outer(widths, [1, -1])
 
 
-def _width(surface: Surface, place: Array, unit: Array, guess: float, bounds: Array) -> float:
+def _width(surface: LogLikelihood, place: Array, unit: Array, guess: float, bounds: Array) -> float:
     """How far one parameter may move before the log-likelihood bends by a half.
 
     The guess may be wrong by any factor. It is kept only if nothing bends within the bounds.
@@ -70,7 +76,7 @@ def _width(surface: Surface, place: Array, unit: Array, guess: float, bounds: Ar
         centre = _inside(place, step, bounds)
         with np.errstate(invalid="ignore"):
             up, down = (surface(centre + sign * step) - surface(centre) for sign in (1, -1))
-            # Against a limit, a straight slope has a width too.
+            # At a limit the maximum may have a slope and no curvature, so use the slope.
             bend = max(abs(up + down), ((up - down) / 40) ** 2 if (centre != place).any() else 0)
         growth = np.clip(STEP / np.sqrt(bend + 1e-300), 1e-2, 30) if np.isfinite(bend) else 0.1
         if 1 / 3 < growth < 3:
@@ -78,7 +84,7 @@ def _width(surface: Surface, place: Array, unit: Array, guess: float, bounds: Ar
         if growth > 1 and width == room:
             return room if bend > 1e-7 else min(guess, room)
         narrow, wide = (width, wide) if growth > 1 else (narrow, width)
-        if wide < 2 * narrow:  # a cliff beside a plain
+        if wide < 2 * narrow:  # flat up to a sudden fall
             return narrow
         width = min(growth * width, room)
         if not narrow < width < wide:
@@ -86,13 +92,13 @@ def _width(surface: Surface, place: Array, unit: Array, guess: float, bounds: Ar
     return width
 
 
-def _widths(surface: Surface, place: Array, guess: Array, bounds: Array) -> Array:
+def _widths(surface: LogLikelihood, place: Array, guess: Array, bounds: Array) -> Array:
     units = zip(np.eye(len(place)), guess, strict=True)
     return np.array([_width(surface, place, unit, each, bounds) for unit, each in units])
 
 
 def _derivatives(
-    surface: Surface, place: Array, widths: Array, bounds: Array
+    surface: LogLikelihood, place: Array, widths: Array, bounds: Array
 ) -> tuple[Array, Array]:
     """The gradient, and minus the Hessian, by central differences."""
     sizes = STEP * widths
@@ -109,18 +115,18 @@ def _derivatives(
     return rises / (2 * sizes) - curvature @ (place - centre), curvature
 
 
-def _shape(surface: Surface, place: Array, widths: Array, bounds: Array) -> Shape:
+def _quadratic(surface: LogLikelihood, place: Array, widths: Array, bounds: Array) -> Quadratic:
     slope, curvature = _derivatives(surface, place, widths, bounds)
     at_limit = abs(bounds - place[:, None]).min(axis=1) <= 1e-3 * widths
     free = np.diag(widths)[~at_limit]
     values, vectors = np.linalg.eigh(free @ curvature @ free.T)
     directions, measured = vectors.T @ free, values > FLAT
     inverse = (directions[measured].T / values[measured]) @ directions[measured]
-    return Shape(slope, curvature, at_limit, inverse, directions[~measured])
+    return Quadratic(slope, curvature, at_limit, inverse, directions[~measured])
 
 
-def _ascend(surface: Surface, place: Array, widths: Array, bounds: Array) -> Array:
-    """To where the slope vanishes, which may yet be a saddle or a plain."""
+def _ascend(surface: LogLikelihood, place: Array, widths: Array, bounds: Array) -> Array:
+    """Follow the gradient until it vanishes. That may be at a saddle or on a plateau."""
     base = surface(place)
 
     def cost(scaled: Array) -> float:
@@ -134,7 +140,7 @@ def _ascend(surface: Surface, place: Array, widths: Array, bounds: Array) -> Arr
 
 
 def _distances(place: Array, direction: Array, bounds: Array) -> Iterator[float]:
-    """In units of `direction`: ever longer strides, and then ever closer to a limit."""
+    """Distances to try along `direction`: growing fourfold, then closing in on a limit."""
     moving = direction != 0
     room = ((bounds[moving] - place[moving, None]) / direction[moving, None]).max(axis=1).min()
     distance = STEP / 4
@@ -145,8 +151,8 @@ def _distances(place: Array, direction: Array, bounds: Array) -> Iterator[float]
         yield from room * (1 - 0.5 * 0.03 ** np.arange(8))
 
 
-def _best_along(surface: Surface, place: Array, direction: Array, bounds: Array) -> Array:
-    """The highest point that is met on this ray, before the surface falls away."""
+def _best_along(surface: LogLikelihood, place: Array, direction: Array, bounds: Array) -> Array:
+    """The best point on this ray, searching until the log-likelihood has clearly fallen."""
 
     def at(distance: float) -> Array:
         return (place + distance * direction).clip(*bounds.T)
@@ -154,7 +160,7 @@ def _best_along(surface: Surface, place: Array, direction: Array, bounds: Array)
     best, near = place, 0.0
     for far in _distances(place, direction, bounds):
         if surface(at(far)) < surface(best) - FALLEN:
-            for _ in range(12):  # a long stride over a plain may have crossed a peak at its edge
+            for _ in range(12):  # a long step over a plateau may have crossed a peak at its edge
                 if not near or abs(surface(at(near)) - surface(place)) > WORTHWHILE:
                     break
                 middle = (near + far) / 2
@@ -166,13 +172,14 @@ def _best_along(surface: Surface, place: Array, direction: Array, bounds: Array)
     return best
 
 
-def _ridges(shape: Shape) -> Array:
+def _ridges(shape: Quadratic) -> Array:
     """For each parameter, the step of one error in it, with the others following."""
     errors = np.sqrt(np.diag(shape.inverse))
     return shape.inverse / np.where(errors > 0, errors, np.inf)[:, None]
 
 
-def _open_sides(surface: Surface, place: Array, shape: Shape, bounds: Array) -> Array:
+def _open_sides(surface: LogLikelihood, place: Array, shape: Quadratic, bounds: Array) -> Array:
+    """For each parameter, the side (±1) on which the log-likelihood stays flat, or 0."""
     sides = np.zeros(len(place), int)
     for k, ridge in enumerate(_ridges(shape)):
         for sign in (1, -1) if ridge.any() else ():
@@ -185,8 +192,10 @@ def _open_sides(surface: Surface, place: Array, shape: Shape, bounds: Array) -> 
     return sides
 
 
-def _profile(surface: Surface, place: Array, held: int, widths: Array, bounds: Array) -> float:
-    """The greatest height near here, with one parameter held."""
+def _profile(
+    surface: LogLikelihood, place: Array, held: int, widths: Array, bounds: Array
+) -> float:
+    """The profile likelihood: the maximum over the other parameters, with one held."""
     if len(place) == 1:
         return surface(place)
     pinned = bounds.copy()
@@ -195,9 +204,13 @@ def _profile(surface: Surface, place: Array, held: int, widths: Array, bounds: A
 
 
 def _unbounded_sides(
-    surface: Surface, place: Array, shape: Shape, widths: Array, bounds: Array
+    surface: LogLikelihood, place: Array, shape: Quadratic, widths: Array, bounds: Array
 ) -> Array:
-    """Chance can raise a bump at the edge of a plateau, whose curvature then means nothing."""
+    """For each parameter, the side (±1) on which far values are not ruled out, or 0.
+
+    Noise can raise a small peak at the edge of a plateau. Its curvature then gives an error that is
+    far too small, so distant values are tested directly.
+    """
     sides, floor = np.zeros(len(place), int), surface(place) - EXCLUDED
     for k, ridge in enumerate(_ridges(shape)):
         for sign in (1, -1) if ridge.any() else ():
@@ -214,15 +227,16 @@ def _unbounded_sides(
     return sides
 
 
-def _higher_ground(
-    surface: Surface, place: Array, directions: list[Array], bounds: Array
+def _higher_point(
+    surface: LogLikelihood, place: Array, directions: list[Array], bounds: Array
 ) -> Array | None:
+    """A clearly better point along any of these directions, or None."""
     rays = (sign * direction for direction in directions for sign in (1, -1))
     best = max([place, *(_best_along(surface, place, ray, bounds) for ray in rays)], key=surface)
     return best if surface(best) > surface(place) + WORTHWHILE else None
 
 
-def _errors(shape: Shape, widths: Array) -> tuple[Array, Array]:
+def _errors(shape: Quadratic, widths: Array) -> tuple[Array, Array]:
     """The covariance, and which parameters are not determined.
 
     At a limit, the error is how far inside it the log-likelihood has fallen by a half, while the
@@ -238,7 +252,7 @@ def _errors(shape: Shape, widths: Array) -> tuple[Array, Array]:
     return covariance, unknown
 
 
-def climb(surface: Surface, start: Array, sizes: Array, bounds: Array) -> Peak:
+def maximise(surface: LogLikelihood, start: Array, sizes: Array, bounds: Array) -> Peak:
     """`sizes` are a guess at the parameters' orders of magnitude. Give `surface` a cache."""
     ahead, widths = start, 0.05 * sizes
     inner = within(bounds, widths)
@@ -248,7 +262,7 @@ def climb(surface: Surface, start: Array, sizes: Array, bounds: Array) -> Peak:
         place = _ascend(surface, ahead.clip(*inner.T), widths, inner)
         widths, gain = _widths(surface, place, widths, inner), surface(place) - surface(ahead)
         inner = within(bounds, np.minimum(widths, sizes))  # the old margin may have held it back
-        shape = _shape(surface, place, widths, inner)
+        shape = _quadratic(surface, place, widths, inner)
         reached = shape.left_to_gain < NEAR_ENOUGH * (10 if gain < NEAR_ENOUGH else 1)
         if not reached and gain > WORTHWHILE:
             ahead, open_sides = place, np.zeros(len(place), int)
@@ -257,7 +271,7 @@ def climb(surface: Surface, start: Array, sizes: Array, bounds: Array) -> Peak:
         loose = abs(shape.loose / widths).max(axis=0, initial=0) > 0.1
         doubtful = shape.at_limit | loose | (open_sides != 0) | (not reached)
         directions = [*np.diag(widths)[doubtful], *shape.loose, *_ridges(shape)[open_sides != 0]]
-        if (higher := _higher_ground(surface, place, directions, inner)) is not None:
+        if (higher := _higher_point(surface, place, directions, inner)) is not None:
             ahead, reached = higher, False
         elif reached or gain < NEAR_ENOUGH:
             break

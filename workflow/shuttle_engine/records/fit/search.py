@@ -1,4 +1,4 @@
-"""The likelihood of an experiment as a surface over the varied numbers, and the search on it."""
+"""The log-likelihood of an experiment as a function of the varied parameters, and its maximum."""
 
 import math
 from dataclasses import replace
@@ -12,56 +12,64 @@ from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import AUTO
 from shuttle_engine.records.detector import SENSOR_KEYS, Detector
-from shuttle_engine.records.filters.base import Advance, Follower
-from shuttle_engine.records.filters.filtered import Filtered
-from shuttle_engine.records.filters.slow.sensor import QUIETEST, first_guess, refined
-from shuttle_engine.records.fit.likelihood import Peak, climb, within
-from shuttle_engine.records.fit.parameters import RATES, Subject, Varied, model_of, omega_of
+from shuttle_engine.records.filters.base import Advance, Filtered, RecordFilter
+from shuttle_engine.records.filters.sensor import QUIETEST, first_guess, refined
+from shuttle_engine.records.fit.likelihood import Peak, maximise, within
+from shuttle_engine.records.parameters import RATES, ModelOrDevice, Varied, model_of, omega_of
 
 FAR = 100  # a guess at the rates that is this many times the record's is not worth solving
 FACTORS = (*RATES, "f_source", "f_drain")
-STRIDE = 3.0  # the factor by which the rates are tried, before the climb
+STRIDE = 3.0  # the factor by which the rates are tried, before the search
 
 
 class Trial(NamedTuple):
-    subject: Subject
+    system: ModelOrDevice
     model: Model  # with the levels of the search
     detector: Detector
 
 
 def _starts(varied: dict[str, Varied]) -> dict[str, float]:
-    """Just inside the limits, where every term that is varied is present."""
+    """The first guesses, moved just inside their limits so that no varied term is zero."""
     start, sizes, *bounds = np.array([each[:4] for each in varied.values()]).T
     inside = start.clip(*within(np.transpose(bounds), 0.05 * sizes).T)
     return dict(zip(varied, inside.tolist(), strict=True))
 
 
-def most_coupled(subject: Subject, varied: dict[str, Varied]) -> Model:
+def with_every_term(system: ModelOrDevice, varied: dict[str, Varied]) -> Model:
     """The first guess, with a little of any term that starts at zero."""
     nudged = {name: 1e-6 * each.size for name, each in varied.items() if not each.start}
-    return model_of(subject.replace(**nudged) if nudged else subject)
+    return model_of(system.replace(**nudged) if nudged else system)
 
 
 class Search:
-    """All trials have the same levels, which keeps the surface smooth."""
+    """All trials use the same cutoff, which keeps the log-likelihood smooth."""
 
     def __init__(
-        self, subject: Subject, varied: dict[str, Varied], follower: Follower, advance: Advance
+        self,
+        system: ModelOrDevice,
+        varied: dict[str, Varied],
+        record_filter: RecordFilter,
+        advance: Advance,
     ) -> None:
-        self.subject, self.varied, self.follower, self.advance = subject, varied, follower, advance
-        self.experiment, self.levels = follower.experiment, model_of(subject).levels
+        self.system, self.varied, self.filter, self.advance = (
+            system,
+            varied,
+            record_filter,
+            advance,
+        )
+        self.experiment, self.levels = record_filter.experiment, model_of(system).levels
         self._height = cache(self._likelihood)
 
     def trial(self, values: dict[str, float]) -> Trial:
-        subject = self.subject.replace(**{name: values[name] for name in self.varied})
+        system = self.system.replace(**{name: values[name] for name in self.varied})
         detector = self.experiment.detector
         if self.experiment.has_signal:
             empty, charged, *noise = (values[name] for name in SENSOR_KEYS)
             detector = replace(detector, signal=(empty, charged), noise=(noise[0], noise[1]))
-        return Trial(subject, replace(model_of(subject), levels=self.levels), detector)
+        return Trial(system, replace(model_of(system), levels=self.levels), detector)
 
     def follow(self, trial: Trial, samples: int) -> list[Filtered]:
-        return self.follower.follow(trial.model, omega_of(trial.subject), trial.detector, samples)
+        return self.filter.follow(trial.model, omega_of(trial.system), trial.detector, samples)
 
     def _likelihood(self, *items: tuple[str, float]) -> float:
         self.advance(1)
@@ -77,12 +85,12 @@ class Search:
 
     def _resized(self, values: dict[str, float]) -> bool:
         """Raise the levels to what these values need. Return whether that changed them."""
-        model = model_of(self.trial(values).subject)
+        model = model_of(self.trial(values).system)
         if not model.is_coupled:
-            model = most_coupled(self.trial(values).subject, self.varied)
-        coarse, needed = self.follower.coarse_levels, self.follower.sized(model).levels
+            model = with_every_term(self.trial(values).system, self.varied)
+        coarse, needed = self.filter.coarse_levels, self.filter.sized(model).levels
         fewer = needed == AUTO or (self.levels != AUTO and needed <= self.levels)
-        if fewer and coarse == self.follower.coarse_levels:
+        if fewer and coarse == self.filter.coarse_levels:
             return False
         self.levels = needed
         self._height.cache_clear()
@@ -91,8 +99,8 @@ class Search:
     def _scaled(self, values: dict[str, float], names: list[str], by: float) -> dict[str, float]:
         return values | {name: min(by * values[name], self.varied[name].high) for name in names}
 
-    def _stridden(self, values: dict[str, float]) -> dict[str, float]:
-        """Bring each factor of a rate to the right size, before another number makes up for it."""
+    def _scan_rates(self, values: dict[str, float]) -> dict[str, float]:
+        """Scale each rate by STRIDE while that helps, before another parameter can offset it."""
         groups = [[name] for name in FACTORS if name in self.varied]
         groups += [[*RATES[1:]]] if self.varied.keys() >= {*RATES[1:]} else []
         moves = [
@@ -106,17 +114,18 @@ class Search:
         return values
 
     def _begin(self, values: dict[str, float]) -> dict[str, float]:
-        """Choose the levels, and a start with a likelihood: a guess at a rate may be off by 1e9."""
+        """Choose the cutoff and a start of finite likelihood. A guessed rate may be 1e9 off."""
         rates, guesses = [name for name in RATES if name in values], [values]
         seen = self.experiment.event_rate
         if seen and not all(1 / FAR < values[name] / seen < FAR for name in rates):
             guesses.insert(0, values | {k: min(seen, self.varied[k].high) for k in rates})
         self._resized(guesses[0])
         if self.height(best := max(guesses, key=self.height)) == -math.inf:
-            self.follow(self.trial(guesses[0]), 0)  # which says why, and names the row
-        return self._stridden(best)
+            self.follow(self.trial(guesses[0]), 0)  # raises the error that names the row
+        return self._scan_rates(best)
 
     def _sensor(self, detector: Detector) -> dict[str, Varied]:
+        """The sensor's two levels and their noise, as parameters to vary."""
         assert detector.signal and detector.noise
         readings = [each.readings for each in self.experiment.traces]
         low, high = min(map(np.nanmin, readings)), max(map(np.nanmax, readings))
@@ -164,6 +173,6 @@ class Search:
 
         while True:
             start = np.array([values[name] for name in varied])
-            peak = climb(lambda place: self.height(named(place)), start, sizes, bounds)
+            peak = maximise(lambda place: self.height(named(place)), start, sizes, bounds)
             if not self._resized(values := named(peak.place)):
                 return peak, varied

@@ -22,7 +22,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from shuttle_engine.config.reading import decode
+from shuttle_engine.encoding import decode
 from shuttle_engine.errors import ShuttleError
 
 MAX_BYTES = 4 * 10**9

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from shuttle_engine.errors import ShuttleError, number, warn
-from shuttle_engine.records.clocks import SECOND, UNIT_LENGTHS, is_unconverted, unit_name
 from shuttle_engine.records.reading.cells import Cells, bare
 from shuttle_engine.records.reading.numerals import as_floats, as_text, plain_numerals
+from shuttle_engine.records.time_units import SECOND, UNIT_LENGTHS, is_unconverted, unit_name
 from shuttle_engine.units import TIME, UNKNOWN
 
 FIRST = "first"  # as an origin: the earliest time in the file

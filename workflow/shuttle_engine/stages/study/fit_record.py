@@ -7,16 +7,16 @@ import pandas as pd
 
 from shuttle_engine.devices.device import Device
 from shuttle_engine.errors import accuracy_text, holding_warnings
-from shuttle_engine.records.clocks import in_natural_time
 from shuttle_engine.records.detector import Detector
 from shuttle_engine.records.experiment import STEADY
 from shuttle_engine.records.fit.fit_record import fit_record
-from shuttle_engine.records.fit.parameters import Subject
+from shuttle_engine.records.parameters import ModelOrDevice
 from shuttle_engine.records.reading.kinds import clicks_kind, holds, trace_kind
 from shuttle_engine.records.reading.read_jumps import read_jumps
 from shuttle_engine.records.reading.read_trace import read_trace
 from shuttle_engine.records.replay import replay
 from shuttle_engine.records.results import Fit
+from shuttle_engine.records.time_units import in_natural_time
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.matrices import job_model
 from shuttle_engine.storage.files import write_text
@@ -37,7 +37,7 @@ def _read(path: Path, record: dict[str, Any]) -> pd.DataFrame:
     return read_jumps(path, trajectories=record["trajectories"], **options)
 
 
-def _subject(job: Job, frame: pd.DataFrame) -> tuple[Subject, pd.DataFrame]:
+def _system(job: Job, frame: pd.DataFrame) -> tuple[ModelOrDevice, pd.DataFrame]:
     """What is fitted, and the record in its unit of time."""
     record = job.parameters["record"]
     if not record["device"]:
@@ -49,21 +49,21 @@ def _subject(job: Job, frame: pd.DataFrame) -> tuple[Subject, pd.DataFrame]:
 
 
 def _series(fit: Fit, frame: pd.DataFrame, options: dict[str, Any]) -> pd.DataFrame:
-    """The replay at the result. Of a trace, it is of the first record, at every early reading."""
-    subject = fit.device.replace(levels=fit.model.levels) if fit.device else fit.model
+    """The replay at the fitted values. For traces, only the start of the first is replayed."""
+    system = fit.device.replace(levels=fit.model.levels) if fit.device else fit.model
     options = options | {"detector": fit.detector, "solver": fit.solver}
     if fit.trace is not None:
         readings = fit.readings().iloc[: min(fit.trace["counts"][0], MOST_SAMPLES)]
         kind = "signal" if "signal" in readings else "charge"
         trace = readings[["t"]].assign(**{kind: fit.trace["reading"][: len(readings)]})
         options |= {"cycles": None, "duration": None}
-        series = replay(subject, trace, **options).to_frame()
+        series = replay(system, trace, **options).to_frame()
         if kind == "signal":
             series["signal"], series.attrs["units"]["signal"] = trace.signal, fit.signal_unit
         return series
     records = max(frame.trajectory.nunique(), 1) if "trajectory" in frame else 1
     samples = MOST_SAMPLES if fit.solver == "quantum" else max(RATE_SAMPLES // records, 20)
-    return replay(subject, frame, samples=samples, **options).to_frame()
+    return replay(system, frame, samples=samples, **options).to_frame()
 
 
 def _write_fit(job: Job, stem: str, fit: Fit, faults: list[str]) -> None:
@@ -91,8 +91,8 @@ def run(job: Job) -> None:
         "initial": STEADY if record["initial"] == STEADY else None,
     }
     with holding_warnings() as heard:
-        subject, frame = _subject(job, _read(Path(record["file"]), record))
-        fit = fit_record(subject, frame, vary=record["vary"], **options)
+        system, frame = _system(job, _read(Path(record["file"]), record))
+        fit = fit_record(system, frame, vary=record["vary"], **options)
     with holding_warnings():  # the fit has had them all
         replayed = _series(fit, frame, options)
     faults = [*filter(None, dict.fromkeys([*map(str, heard), fit.diagnosis]))]

@@ -1,4 +1,4 @@
-"""The states that a record is followed through: every level of the oscillator, or none."""
+"""The Markov chain behind a record: two charge states, with or without the phonon levels."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -16,6 +16,8 @@ from shuttle_engine.solvers.rates.solve import stationary
 
 
 class Chain(NamedTuple):
+    """Transition rates between the states (charge, level), and the initial populations."""
+
     baths: Array  # (charge, after, before)
     channels: Array  # (channel, after, before), for the four CHANNELS
     observables: dict[str, Array]  # each (charge, level)
@@ -47,8 +49,8 @@ def two_states(model: Model, steady: bool) -> Chain:
     return Chain(np.zeros((2, 1, 1)), channels, {"charge": np.array([[0.0], [1.0]])}, start)
 
 
-def undisturbed(model: Model, t: Array, omega: float, steady: bool) -> dict[str, Array]:
-    """The means of an uncoupled oscillator that no hot bath ties to the charge."""
+def uncoupled_means(model: Model, t: Array, omega: float, steady: bool) -> dict[str, Array]:
+    """The means of an uncoupled oscillator. With a hot bath they depend on the charge: none."""
     if model.gamma or model.kappa_hot:
         return {}
     warmed = np.ones(()) if steady else -np.expm1(-model.damping * omega * (t - t[0]))
@@ -59,7 +61,7 @@ def undisturbed(model: Model, t: Array, omega: float, steady: bool) -> dict[str,
 
 
 def _heat(equation: RateEquation, transitions: list[Transitions]) -> Array:
-    """The power that these give to each state."""
+    """The power that these transitions give to the oscillator, in each state."""
     heat = np.zeros((2, equation.levels))
     for each in transitions:
         heat[each.before] += (equation.gains(each) * each.rates.weights).sum(axis=0)
@@ -93,7 +95,7 @@ def every_level(model: Model, start: Array | None) -> Chain:
 
 
 def populations_of(model: Model, blocks: Array) -> Array:
-    """Those of the eigenstates, in a density matrix. Its coherences average out in a cycle."""
+    """The populations of the eigenstates in a density matrix. Coherences average out."""
     populations = np.einsum("nii->ni", blocks).real.copy()
     if model.field and populations[1].any():
         hamiltonian = model.spacing * np.diag(np.arange(model.levels))

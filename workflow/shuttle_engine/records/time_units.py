@@ -1,4 +1,10 @@
-"""The unit of a record's times: what the frame says of it, and what follows for a device."""
+"""The unit of a record's times. No other module interprets it.
+
+The unit is `attrs["units"]["t"]`. A file of plain numbers has none until it meets a model (1/ω) or
+a device (seconds). For such a file a reader adds `attrs["clock"]`: the `scale` that it multiplied
+the numbers by, and the unit that the file `stated`, if any. `with_times` settles the unit and
+removes that note.
+"""
 
 import math
 import unicodedata
@@ -7,7 +13,7 @@ from typing import Any
 
 from shuttle_engine.devices.data_sheet import SECONDS, Hardware
 from shuttle_engine.errors import ShuttleError, warn
-from shuttle_engine.units import TIME
+from shuttle_engine.units import TIME, UNKNOWN, carried_units
 
 SECOND = "s"
 UNIT_LENGTHS = {name: length for name, length in SECONDS.items() if name.isascii()}
@@ -50,9 +56,9 @@ def _scaled_by_reader(name: str, scale: float, stated: str | None, device: Hardw
 
 
 def time_scale(name: str, attrs: Mapping[str, Any], device: Hardware | None) -> float:
-    """What turns a frame's times into seconds for a device, or into 1/ω for a model.
+    """The factor that turns a frame's times into seconds for a device, or 1/ω for a model.
 
-    A frame that does not state its unit is taken to be in that one already.
+    It is 1 for a frame that states no unit.
     """
     unit, clock = unit_name(str(attrs.get("units", {}).get("t"))), attrs.get("clock", {})
     if unit in UNIT_LENGTHS:
@@ -74,12 +80,32 @@ def time_scale(name: str, attrs: Mapping[str, Any], device: Hardware | None) -> 
     return 1 / device.omega if unit == TIME else 1.0
 
 
+def with_times(frame: Any, times: Any, unit: str) -> Any:
+    """A copy of the frame with these times, whose unit is now certain."""
+    copy = frame.assign(t=times)
+    copy.attrs = {key: value for key, value in frame.attrs.items() if key != "clock"}
+    copy.attrs["units"] = carried_units(frame) | {"t": unit}
+    return copy
+
+
 def in_natural_time(frame: Any, device: Hardware) -> Any:
-    """A frame from a reader, in 1/ω. Its times are in that already, unless it names a unit."""
+    """A reader's frame with its times in 1/ω. Times that have no unit are in 1/ω already."""
     if is_unconverted(frame.attrs.get("clock")):
         return frame
-    if frame.attrs["units"]["t"] == SECOND:
-        frame = frame.assign(t=frame.t * device.omega)
-    frame.attrs = {key: value for key, value in frame.attrs.items() if key != "clock"}
-    frame.attrs["units"] = frame.attrs["units"] | {"t": TIME}
+    in_seconds = frame.attrs["units"]["t"] == SECOND
+    return with_times(frame, frame.t * device.omega if in_seconds else frame.t, TIME)
+
+
+def before_to_si(frame: Any) -> Any:
+    """Convert times that a reader left in the file's own unit, or warn if the file had none."""
+    if not (clock := frame.attrs.get("clock")) or "t" not in frame:
+        return frame
+    unit = carried_units(frame)["t"]
+    if unit == UNKNOWN and is_unconverted(clock):
+        return with_times(frame, frame.t * UNIT_LENGTHS[clock["stated"]], SECOND)
+    if unit == TIME and clock["scale"] <= 1 and clock["stated"] != TIME:
+        warn(
+            f"The times of {frame.attrs.get('file', 'result')} were converted from 1/ω. If they "
+            'are a laboratory\'s, that is wrong: read the file with a time_unit such as "s".'
+        )
     return frame

@@ -1,26 +1,27 @@
-"""Clicks and traces on the rate equation, at a cost for each click or reading."""
+"""The forward algorithm of a hidden Markov chain, for clicks and for traces."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.records.clicks import Clicks
 from shuttle_engine.records.detector import Detector
-from shuttle_engine.records.filters.filtered import Filtered
-from shuttle_engine.records.filters.slow.chain import Chain
-from shuttle_engine.records.filters.slow.kernels.clicks import SAMPLE, advance_clicks
-from shuttle_engine.records.filters.slow.kernels.readings import advance_readings
-from shuttle_engine.records.filters.slow.ladder import Ticks, fine_ticks, ladder_of
-from shuttle_engine.records.traces import Trace
+from shuttle_engine.records.filters.base import Advance, Filtered
+from shuttle_engine.records.filters.chain import Chain
+from shuttle_engine.records.filters.kernels.populations import (
+    SAMPLE,
+    advance_clicks,
+    advance_readings,
+)
+from shuttle_engine.records.filters.propagators import Ticks, fine_ticks, propagators_of
+from shuttle_engine.records.traces import Trace, read_only
 
-Advance = Callable[[int], None]
 
-
-def _stretches(count: int, rungs: Array) -> Iterator[tuple[int, int]]:
-    """Each is a fraction of a second's work. Between them, Ctrl-C is heard."""
-    size = max(1, 2**28 // (rungs.size + 60))
+def _chunks(count: int, powers: Array) -> Iterator[tuple[int, int]]:
+    """Ranges of events that each take a fraction of a second, so that Ctrl-C is heard."""
+    size = max(1, 2**28 // (powers.size + 60))
     return ((first, min(first + size, count)) for first in range(0, count, size))
 
 
@@ -52,14 +53,14 @@ def follow_clicks(
     """`omega` is ω in the inverse unit of the records' times."""
     events, seen = [_events(each, samples) for each in records], omega * chain.seen(detector)
     ticks = fine_ticks([waits for _, waits, _ in events])
-    ladder, modes = ladder_of(chain, omega * chain.unseen(detector.efficiencies), seen, ticks)
+    tables, modes = propagators_of(chain, omega * chain.unseen(detector.efficiencies), seen, ticks)
     for clicks, (t, _, channels), counts in zip(records, events, ticks.counts, strict=True):
         state, silences = _in_modes(modes, chain.start), np.zeros(len(channels))
         means, sample, total = np.zeros((len(chain.observables), len(t))), 1, 0.0
         means[:, 0] = [np.vdot(each, chain.start) for each in chain.observables.values()]
-        for first, last in _stretches(len(channels), ladder.rungs):
+        for first, last in _chunks(len(channels), tables.powers):
             event, sample, gained = advance_clicks(
-                state, first, last, ladder, counts, channels, silences, means, sample
+                state, first, last, tables, counts, channels, silences, means, sample
             )
             if not math.isfinite(total := total + gained):
                 click = int((channels[:event] != SAMPLE).sum())
@@ -71,13 +72,13 @@ def follow_clicks(
         yield Filtered(total, t, series, _populations(modes, state), waits)
 
 
-class TraceFiltering:
-    """All that the traces of one model share, whatever the sensor's levels."""
+class TraceFilter:
+    """The propagators of one chain. Call it to filter traces, with any levels of the sensor."""
 
     def __init__(self, chain: Chain, ticks: Ticks, omega: float) -> None:
         self.chain, self.ticks, levels = chain, ticks, chain.start.shape[1]
         no_clicks = np.zeros((2, levels, levels))
-        self.ladder, self.modes = ladder_of(chain, omega * chain.unseen(), no_clicks, ticks)
+        self.tables, self.modes = propagators_of(chain, omega * chain.unseen(), no_clicks, ticks)
 
     def __call__(
         self, traces: list[Trace], detector: Detector, samples: int, advance: Advance
@@ -99,22 +100,15 @@ class TraceFiltering:
         state, total = _in_modes(self.modes, self.chain.start), 0.0
         means = np.empty((len(self.chain.observables), len(t)))
         predicted = np.empty(count if samples else 0)
-        given = self.ladder, counts, readings, trace.is_signal, sensor, predicted, stride, means
-        for first, last in _stretches(count, self.ladder.rungs):
+        given = self.tables, counts, readings, trace.is_signal, sensor, predicted, stride, means
+        for first, last in _chunks(count, self.tables.powers):
             reading, gained = advance_readings(state, first, last, *given)
             if not math.isfinite(total := total + gained):
                 raise trace.forbidden(reading)
             advance(last - first)
-        means[:, -1] = np.tensordot(self.ladder.observables, state)
+        means[:, -1] = np.tensordot(self.tables.observables, state)
         if trace.is_signal:
             taken = count - np.count_nonzero(np.isnan(readings))
             total -= taken * math.log(noise[0] * math.sqrt(2 * math.pi))
         series = dict(zip(self.chain.observables, means, strict=True))
         return Filtered(total, t, series, _populations(self.modes, state), predicted=predicted)
-
-
-def read_only(array: Array) -> Array:
-    """pandas lends some columns so, and each kernel is compiled for one kind of array."""
-    view = array.view()
-    view.flags.writeable = False
-    return view

@@ -1,4 +1,4 @@
-"""Clicks that a sampled signal gave away: they lie on its grid, and those between are missing."""
+"""Clicks taken from a sampled signal, which lack the events between two samples."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ NEGLIGIBLE_LOSS = 0.003  # of the events
 
 
 def _spacing(waits: Array) -> float | None:
-    """The largest spacing of which every wait is a multiple, if the shortest is a few of them."""
+    """The largest interval of which every wait is a multiple, with the shortest at most three."""
     shortest = waits[waits < 1.2 * waits.min()].mean()
     for spacing in shortest / np.arange(1, 4):
         for longest in (8, 64, np.inf):  # each estimate counts the steps of longer waits
@@ -25,7 +25,7 @@ def _spacing(waits: Array) -> float | None:
 
 
 def coarse_grid(records: list[Clicks]) -> tuple[float, float] | None:
-    """Its spacing, and about what share of the events it hides. None if that does not matter."""
+    """The sampling interval, and about what share of the events it hides. None if negligible."""
     opening = [each for each in records[:MOST_WAITS] if len(each.times) > 1]
     if not opening:
         return None
@@ -58,7 +58,7 @@ def _as_trace(clicks: Clicks, spacing: float) -> Trace | None:
 
 
 def as_traces(records: list[Clicks], spacing: float, detector: Detector) -> list[Trace] | None:
-    """The charge at each time of the grid, if these are all the changes that a sensor showed."""
+    """Rebuild the sampled charge, if the clicks are every change that a charge sensor showed."""
     if detector.which_lead or min(detector.efficiencies) < 1:
         return None
     traces = [trace for each in records if (trace := _as_trace(each, spacing))]

@@ -1,1 +1,0 @@
-"""Records of slow tunnelling, followed on the rate equation."""
