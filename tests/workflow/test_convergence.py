@@ -13,7 +13,7 @@ from shuttle_engine.paper.convergence import (
     verdict_text,
 )
 from shuttle_engine.solvers.accuracy.tolerances import extrapolate
-from shuttle_engine.solvers.lindblad.cutoff import passing_rungs
+from shuttle_engine.solvers.lindblad.cutoff import passing_cutoffs
 from shuttle_engine.solvers.lindblad.time_step import QUANTITIES, rounding_error, time_step_bias
 
 
@@ -64,7 +64,7 @@ def test_a_warm_bath_gets_the_levels_that_close_its_energy_balance():
     def residual(steady):
         return abs(1 - (steady.heat_hot + steady.control) / steady.heat_cold)
 
-    chosen = next(passing_rungs(Model(n_bar=8))).steady
+    chosen = next(passing_cutoffs(Model(n_bar=8))).steady
     assert residual(chosen) < 0.01 < residual(steady_state(Model(n_bar=8), fano=False))
     assert chosen.model.levels < 192
 
@@ -73,7 +73,7 @@ def test_a_warm_bath_gets_the_levels_that_close_its_energy_balance():
 def test_a_model_past_the_limit_is_refused_without_a_large_solve(change, caplog):
     caplog.set_level("INFO", "shuttle_engine")
     with pytest.raises(ShuttleError, match="more than the limit of 512"):
-        next(passing_rungs(Model(**change)))
+        next(passing_cutoffs(Model(**change)))
     assert caplog.text.count("solved in") <= 1
 
 

@@ -26,7 +26,11 @@ if TYPE_CHECKING:
     from shuttle_engine.records.simulate_trace import simulate_trace
     from shuttle_engine.solvers.classical_steady_state import classical_steady_state
     from shuttle_engine.solvers.classical_trajectories import classical_trajectories
+    from shuttle_engine.solvers.correlation import correlation
+    from shuttle_engine.solvers.current_noise import current_noise
     from shuttle_engine.solvers.evolve import evolve
+    from shuttle_engine.solvers.liouvillian_eigenvalues import liouvillian_eigenvalues
+    from shuttle_engine.solvers.noise_spectrum import noise_spectrum
     from shuttle_engine.solvers.resonance import resonance
     from shuttle_engine.solvers.results.series import ClassicalTrajectories, Evolution, Trajectories
     from shuttle_engine.solvers.results.steady import (
@@ -36,14 +40,9 @@ if TYPE_CHECKING:
         Resonance,
         SteadyState,
     )
-    from shuttle_engine.solvers.steady_state import current_noise, steady_state
+    from shuttle_engine.solvers.steady_state import steady_state
     from shuttle_engine.solvers.trajectories import trajectories
-    from shuttle_engine.solvers.two_times import (
-        correlation,
-        liouvillian_eigenvalues,
-        noise_spectrum,
-        waiting_times,
-    )
+    from shuttle_engine.solvers.waiting_times import waiting_times
     from shuttle_engine.storage.results import load_result, save_result
     from shuttle_engine.sweeps.sweep import sweep
 
@@ -104,14 +103,18 @@ _MODULES = {
     "records.simulate_trace": "simulate_trace",
     "solvers.classical_steady_state": "classical_steady_state",
     "solvers.classical_trajectories": "classical_trajectories",
+    "solvers.current_noise": "current_noise",
     "solvers.evolve": "evolve",
     "solvers.resonance": "resonance",
     "solvers.results.series": "ClassicalTrajectories Evolution Trajectories",
     "solvers.results.steady": "ClassicalSteadyState PhaseSpaceState "
     "RateState Resonance SteadyState",
-    "solvers.steady_state": "current_noise steady_state",
+    "solvers.steady_state": "steady_state",
     "solvers.trajectories": "trajectories",
-    "solvers.two_times": "correlation liouvillian_eigenvalues noise_spectrum waiting_times",
+    "solvers.correlation": "correlation",
+    "solvers.liouvillian_eigenvalues": "liouvillian_eigenvalues",
+    "solvers.noise_spectrum": "noise_spectrum",
+    "solvers.waiting_times": "waiting_times",
     "storage.results": "load_result save_result",
     "sweeps.sweep": "sweep",
     # No user builds these, but pickles name them.

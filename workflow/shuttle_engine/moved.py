@@ -32,6 +32,7 @@ MOVED = {
     "RateState Replay Resonance SteadyState Trajectories",
     "solvers.simulate_trace": "simulate_trace",
     "solvers.steady_state": "current_noise",
+    "solvers.two_times": "correlation liouvillian_eigenvalues noise_spectrum waiting_times",
     "storage.records": "read_jumps",
     "storage.traces": "read_trace",
 }

@@ -19,6 +19,10 @@ LENGTH = "sqrt(hbar/(M omega))"
 MOMENTUM = "sqrt(hbar M omega)"
 ENERGY = "hbar omega"
 POWER = "hbar omega^2"
+FORCE = "sqrt(hbar M omega^3)"
+INVERSE_LENGTH = f"1/{LENGTH}"
+TEMPERATURE = "hbar omega/k_B"
+HEATING = "M omega^2/hbar"  # of γ
 
 _IN_HERTZ = ("resonance_frequency", "frequency", "linewidth")
 

@@ -29,12 +29,12 @@ def _curve(model: Model, lifts: Sequence[float], noises: bool) -> Iterator[dict[
     levels = 0
     with progress("battery", len(lifts), "point") as advance:
         for lift in lifts:
-            rung = enough_levels(replace(model, lift=lift), levels, waive=True, fano=noises)
-            loaded, levels = rung.steady.model, rung.steady.model.levels
+            pair = enough_levels(replace(model, lift=lift), levels, waive=True, fano=noises)
+            loaded, levels = pair.steady.model, pair.steady.model.levels
             yield (
                 {"lift": lift, "n_load": loaded.n_load, "levels": levels}
-                | {name: rung.steady[name] for name in MEANS + NOISES * noises}
-                | {"truncation_error": rung.truncation_error()}
+                | {name: pair.steady[name] for name in MEANS + NOISES * noises}
+                | {"truncation_error": pair.truncation_error()}
             )
             advance(1)
 

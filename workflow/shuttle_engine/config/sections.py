@@ -1,8 +1,9 @@
 """The sections of the config: their keys, their types and their defaults."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, create_model
 
 from shuttle_engine.config.fields import (
     KEY,
@@ -18,8 +19,9 @@ from shuttle_engine.config.fields import (
     several,
     word,
 )
+from shuttle_engine.devices.data_sheet import SHEET
 from shuttle_engine.physics.model import Model
-from shuttle_engine.physics.parameters import AUTO, MAX_LEVELS, MAX_RATE, level_count
+from shuttle_engine.physics.parameters import AUTO, MAX_LEVELS, MAX_RATE, PARAMETERS, level_count
 from shuttle_engine.physics.temperatures import MAX_ENERGY
 from shuttle_engine.physics.wells import WELLS
 
@@ -45,7 +47,13 @@ def _levels_or_auto(value: Any) -> int | str:
 LevelsOrAuto = Annotated[int | Literal["auto"], BeforeValidator(_levels_or_auto)]
 
 
-class ModelSection(Section):
+def _optional_numbers(base: type[Section], names: Iterable[str]) -> Any:
+    """The section, with a key for each of these numbers that it does not declare itself."""
+    keys: dict[str, Any] = {name: (Given, None) for name in names if name not in base.model_fields}
+    return create_model(base.__name__.lstrip("_"), __base__=base, __doc__=base.__doc__, **keys)
+
+
+class _ModelSection(Section):
     """The ranges and the defaults are those of `Model`."""
 
     levels: LevelsOrAuto = Model.levels
@@ -73,7 +81,7 @@ class ModelSection(Section):
     detailed_balance: Switch = None
 
 
-class DeviceSection(Section):
+class _DeviceSection(Section):
     """In SI units. The ranges and the defaults are those of `Device`."""
 
     mass: Real
@@ -81,19 +89,10 @@ class DeviceSection(Section):
     quality: Real
     well: Annotated[str, word(*WELLS)] = Model.well
     levels: LevelsOrAuto = "auto"
-    tunnelling_length: Given = None
-    rate_source: Given = None
-    rate_drain: Given = None
-    resistance: Given = None
-    gap: Given = None
-    temperature_source: Given = None
-    temperature_drain: Given = None
-    temperature_cold: Given = None
-    level: Given = None
-    bias: Given = None
-    coupling: Given = None
-    quality_load: Given = None
-    lift: Given = None
+
+
+ModelSection: Any = _optional_numbers(_ModelSection, PARAMETERS)
+DeviceSection: Any = _optional_numbers(_DeviceSection, SHEET)
 
 
 class Ensemble(Section):

@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, create_model, model_validator
 
 from shuttle_engine.config.fields import (
     KEY,
@@ -18,25 +18,19 @@ from shuttle_engine.config.fields import (
     word,
 )
 from shuttle_engine.config.points import corners, grid, model_at
-from shuttle_engine.config.quantities import (
-    NEED_TEMPERATURES,
-    NOT_SAMPLED,
-    QUANTITIES,
-    QUANTUM_ONLY,
-    TRAJECTORY_QUANTITIES,
-)
 from shuttle_engine.config.sections import DeviceSection, ModelSection
 from shuttle_engine.errors import ShuttleError, whole
 from shuttle_engine.physics.parameters import AUTO, level_count
 from shuttle_engine.physics.temperatures import TEMPERATURES
 from shuttle_engine.physics.wells import WELLS
+from shuttle_engine.quantities import QUANTITIES, Source
+from shuttle_engine.solvers.table import CHOICES, SOLVERS, solvers_giving
 
 MAX_POINTS = 100_000
 MAX_JOBS = 32
 POINTS_PER_JOB = 5
 QUICK_POINTS_PER_JOB = 100  # of a solver that takes a fraction of a second
 ATLAS = "atlas"  # the sweep at whose points the claims are judged
-SOLVERS = ("quantum", "phase_space", "rates", "auto", "classical", "semiclassical")
 OPTIONS = {"samples", "trajectories", "cycles", "settle_cycles", "steps_per_cycle", "quantities"}
 OPTIONS |= {"solver", "tolerance"}
 
@@ -100,51 +94,32 @@ Values = Annotated[
 ]
 
 
-class Sweep(Section):
-    """Of two axes, the one listed first here runs across the plot.
+Switches = Annotated[list[bool] | bool | None, BeforeValidator(_one_or_several(switch))]
+_NOT_NUMBERS = {
+    "levels": Annotated[list[float] | float | Literal["auto"] | None, BeforeValidator(_levels)],
+    "well": Annotated[list[str] | str | None, BeforeValidator(_one_or_several(choice(*WELLS)))],
+    "moving_level": Switches,
+    "detailed_balance": Switches,
+}
+# Of two axes, the one that comes first here runs across the plot. This is also the order of a
+# sample's dimensions, so it must not change. Any other key of a model or a device follows these.
+_ORDER = (
+    "eta n_bar temperature_cold temperature_source temperature_drain level_height f_source f_drain "
+    "gamma kappa x0 rate rate_source rate_drain levels field lift kappa_load well kappa_hot level "
+    "bias gap moving_level noise_seen mass frequency quality tunnelling_length resistance coupling "
+    "quality_load detailed_balance"
+)
+_KEYS: dict[str, Any] = {
+    name: (_NOT_NUMBERS.get(name, Values), None)
+    for name in (*_ORDER.split(), *ModelSection.model_fields, *DeviceSection.model_fields)
+}
+_Axes: Any = create_model("Axes", __base__=Section, **_KEYS)
 
-    This order is also that of a sample's dimensions, so a new key goes at the end.
-    """
 
-    eta: Values = None
-    n_bar: Values = None
-    temperature_cold: Values = None
-    temperature_source: Values = None
-    temperature_drain: Values = None
-    level_height: Values = None
-    f_source: Values = None
-    f_drain: Values = None
-    gamma: Values = None
-    kappa: Values = None
-    x0: Values = None
-    rate: Values = None
-    rate_source: Values = None
-    rate_drain: Values = None
-    levels: Annotated[list[float] | float | Literal["auto"] | None, BeforeValidator(_levels)] = None
-    field: Values = None
-    lift: Values = None
-    kappa_load: Values = None
-    well: Annotated[list[str] | str | None, BeforeValidator(_one_or_several(choice(*WELLS)))] = None
-    kappa_hot: Values = None
-    level: Values = None
-    bias: Values = None
-    gap: Values = None
-    moving_level: Annotated[list[bool] | bool | None, BeforeValidator(_one_or_several(switch))] = (
-        None
-    )
-    noise_seen: Values = None
-    mass: Values = None
-    frequency: Values = None
-    quality: Values = None
-    tunnelling_length: Values = None
-    resistance: Values = None
-    coupling: Values = None
-    quality_load: Values = None
-    detailed_balance: Annotated[
-        list[bool] | bool | None, BeforeValidator(_one_or_several(switch))
-    ] = None
+class Sweep(_Axes):
+    """Any key of a model or a device, as an axis, a range or a fixed value; and how to solve."""
 
-    solver: Annotated[str | None, word(*SOLVERS)] = None
+    solver: Annotated[str | None, word(*CHOICES)] = None
     tolerance: Annotated[float | None, BeforeValidator(real(1e-6, 1))] = None
     samples: Annotated[int | None, count(1, MAX_POINTS)] = None
     trajectories: Annotated[int, count(0, 10**4)] = 0
@@ -175,22 +150,19 @@ class Sweep(Section):
 
     @property
     def jobs(self) -> int:
-        """A device's points nearly always take a quick solver."""
-        of_device = (self.given.keys() - ModelSection.model_fields.keys()) & {
-            *DeviceSection.model_fields
-        }
-        quick = self.solver in ("phase_space", "rates") or (
-            of_device and not (self.solver or self.trajectories)
-        )
+        """How many jobs share the points. A device's nearly always take a quick solver."""
+        only_a_devices = DeviceSection.model_fields.keys() - ModelSection.model_fields.keys()
+        if self.solver in SOLVERS:
+            quick = SOLVERS[self.solver].quick
+        else:
+            quick = bool(only_a_devices & self.given.keys() and not self.trajectories)
         return min(MAX_JOBS, -(-self.size // (QUICK_POINTS_PER_JOB if quick else POINTS_PER_JOB)))
 
     @property
     def panels(self) -> list[str]:
         usual = ["phonons", "heat_cold", "power_viscous", "electrons_per_cycle"]
-        return self.quantities or [
-            *usual,
-            *(TRAJECTORY_QUANTITIES[:2] if self.trajectories else ()),
-        ]
+        sampled = ["power_semiclassical", "power_ratio"] if self.trajectories else []
+        return self.quantities or usual + sampled
 
     def _require_one_kind(self) -> None:
         if not self.samples and self.ranges:
@@ -217,16 +189,14 @@ class Sweep(Section):
         if self.rate is not None and {"rate_source", "rate_drain"} & self.given.keys():
             raise ShuttleError(f"{KEY}.rate sets both leads. Remove it, or the rate of one lead.")
         for name in self.panels:
-            if name in TRAJECTORY_QUANTITIES and not self.trajectories:
+            if QUANTITIES[name].source is Source.TRAJECTORIES and not self.trajectories:
                 raise ShuttleError(
                     f"{KEY}.quantities has {name}, which needs trajectories. Add trajectories: 16."
                 )
-            if name in QUANTUM_ONLY and self.solver not in (None, "quantum", AUTO):
-                raise ShuttleError(f"{KEY}.quantities has {name}, which needs solver: quantum.")
-            if name in NOT_SAMPLED and self.solver in ("classical", "semiclassical"):
+            if self.solver in SOLVERS and not SOLVERS[self.solver].gives(name):
                 raise ShuttleError(
-                    f"{KEY}.quantities has {name}, which sampling does not give. Use solver: "
-                    "phase_space, or solver: quantum."
+                    f"{KEY}.quantities has {name}, which needs solver: "
+                    f"{', or '.join(solvers_giving(name))}. {self.solver} does not give it."
                 )
         if self.noise_seen is not None and not self.trajectories:
             raise ShuttleError(
@@ -278,7 +248,7 @@ class Sweep(Section):
             return found
         if self.trajectories:
             raise ShuttleError(f"solver is {solver}, but trajectories need solver: quantum.")
-        if solver != "rates":
+        if solver == AUTO or not SOLVERS[solver].uses_levels:
             if self.levels not in (None, AUTO):
                 raise ShuttleError(
                     f"levels is given, but only solver: quantum uses it, or rates, not {solver}."
@@ -313,7 +283,7 @@ def require_models(sweep: dict[str, Any]) -> None:
         if "solver" not in sweep and not model.chooses_levels:
             level_count("levels", model.levels, 2)
         for name in sweep.get("listed", ()):
-            if name in NEED_TEMPERATURES and len(model.lead_temperatures) < 2:
+            if QUANTITIES[name].of_leads and len(model.lead_temperatures) < 2:
                 raise ShuttleError(
                     f"quantities has {name}, which needs the leads' temperatures. Give "
                     "temperature_source, temperature_drain and level_height in place of f_source "

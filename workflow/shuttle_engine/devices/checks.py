@@ -8,10 +8,11 @@ import pandas as pd
 
 from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.solvers.accuracy.approximations import broadening, reach
-from shuttle_engine.solvers.accuracy.auto import Answer
 from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
-from shuttle_engine.solvers.accuracy.validity import EXACT, own_ratios
+from shuttle_engine.solvers.accuracy.validity import own_ratios
+from shuttle_engine.solvers.accuracy.verdict import CheckedState
 from shuttle_engine.solvers.results.base import frame_of
+from shuttle_engine.solvers.table import DETERMINISTIC
 from shuttle_engine.units import NUMBER, TEXT
 
 SMALL = 0.1  # a ratio below this holds; up to 1 it is marginal
@@ -30,7 +31,7 @@ def _plain(name: str, ratio: float, meaning: str) -> Check:
     return Check(name, ratio, NOT_NEEDED if math.isnan(ratio) else verdict, meaning)
 
 
-def _of_every_solver(device: Hardware, solved: Answer | None, fault: str) -> Iterator[Check]:
+def _of_every_solver(device: Hardware, solved: CheckedState | None, fault: str) -> Iterator[Check]:
     model, broad = device.model, broadening(device.model)
     yield _plain(
         "weak_damping",
@@ -54,11 +55,15 @@ def _of_every_solver(device: Hardware, solved: Answer | None, fault: str) -> Ite
     yield inside._replace(verdict="unknown", meaning=f"{meaning} {fault}") if fault else inside
 
 
-def _of_one_solver(device: Hardware, solved: Answer | None) -> Iterator[Check]:
+def _of_one_solver(device: Hardware, solved: CheckedState | None) -> Iterator[Check]:
     """Each is judged by the error that it brings, if the solver that was taken relies on it."""
     steady = solved.steady if solved else None
-    ratios = {r.name: r for solver in EXACT for r in own_ratios(device.model, solver, steady)}
-    needed = {ratio.name for ratio in solved.ratios} if solved else set()
+    ratios = {
+        r.name: r
+        for solver in ("quantum", *DETERMINISTIC)
+        for r in own_ratios(device.model, solver, steady)
+    }
+    needed = {r.name for r in own_ratios(device.model, solved.solver, steady)} if solved else set()
     for name, ratio in ratios.items():
         meaning = f"{ratio.meaning.rstrip(',')}."
         if solved is None:
@@ -78,7 +83,7 @@ def _of_one_solver(device: Hardware, solved: Answer | None) -> Iterator[Check]:
             yield Check(name, ratio.value, NOT_NEEDED, f"{meaning} {unneeded}")
 
 
-def device_checks(device: Hardware, solved: Answer | None, fault: str = "") -> pd.DataFrame:
+def device_checks(device: Hardware, solved: CheckedState | None, fault: str = "") -> pd.DataFrame:
     fault = solved.fault if solved else fault
     rows = [*_of_every_solver(device, solved, fault), *_of_one_solver(device, solved)]
     columns = dict(zip(Check._fields, zip(*rows, strict=True), strict=True))

@@ -1,9 +1,9 @@
 """A real device in SI units, the model that it gives, and the way back."""
 
 import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from shuttle_engine.errors import ShuttleError, number, warn
 from shuttle_engine.physics.model import Model
@@ -12,33 +12,28 @@ from shuttle_engine.physics.temperatures import OTHER_FORMS, bose
 from shuttle_engine.physics.wells import PAPER_WELL, well_named
 from shuttle_engine.units import si_unit
 
-# The unit of each number, the range that any device lies in, and a typical value.
-SHEET = {
-    "mass": ("kg", 1e-27, 1e-7, "1e-21"),
-    "frequency": ("Hz", 1e3, 3e14, "1e8, for 100 MHz"),
-    "quality": ("1", 1, 1e12, "1e4"),
-    "tunnelling_length": ("m", 1e-12, 1e-6, "1e-10, for 0.1 nm"),
-    "rate_source": ("1/s", 0, 1e16, "1e8"),
-    "rate_drain": ("1/s", 0, 1e16, "1e8"),
-    "resistance": ("Ω", 0, 1e13, "1e6"),
-    "gap": ("m", 1e-10, 1e-3, "1e-8, for 10 nm"),
-    "temperature_source": ("K", 1e-6, 3e3, "1"),
-    "temperature_drain": ("K", 1e-6, 3e3, "0.1"),
-    "temperature_cold": ("K", 0, 3e3, "0.1"),
-    "level": ("eV", -10, 10, "1e-4"),
-    "bias": ("V", -100, 100, "1e-3"),
-    "coupling": ("N", -1e-6, 1e-6, "1e-15"),
-    "quality_load": ("1", 1, 1e12, "1e4"),
-    "lift": ("1", 0, 1 - 1e-12, "0.5, for half of a phonon's energy"),
-}
-# Possible, but so small that another unit was probably meant.
-SUSPECT = {"level": 1e-15, "bias": 1e-15, "coupling": 1e-27}
 MISSING: Any = ...  # a default, so that the error for a field left out can be our own
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9, "ps": 1e-12}
 
 
+class Entry(NamedTuple):
+    """One number of a data sheet. Any real device lies between `low` and `high`."""
+
+    unit: str
+    low: float
+    high: float
+    typical: str
+    label: str = ""  # of an axis, if the name is not enough
+    suspect: float = 0  # a smaller value is possible, but another unit was probably meant
+
+
+def _entry(default: float | None, *description: Any, **more: Any) -> Any:
+    """A field, with the arguments of its `Entry`."""
+    return field(default=default, metadata={"entry": Entry(*description, **more)})
+
+
 def _checked(name: str, value: Any) -> float:
-    unit, low, high, typical = SHEET[name]
+    unit, low, high, typical, _, suspect = SHEET[name]
     expected = (
         f"It is {'a pure number' if unit == '1' else f'in {unit}'}; a typical one is {typical}."
     )
@@ -48,7 +43,7 @@ def _checked(name: str, value: Any) -> float:
         value = number(name, value, low, high)
     except ShuttleError as error:
         raise ShuttleError(f"{error} {expected}") from None
-    if 0 < abs(value) < SUSPECT.get(name, 0):
+    if 0 < abs(value) < suspect:
         warn(f"{name} is {value:g}, which is very small. {expected}")
     return value
 
@@ -57,23 +52,30 @@ def _checked(name: str, value: Any) -> float:
 class Hardware:
     """The fields of `Device`, which also solves the model in order to check it."""
 
-    mass: float = MISSING
-    frequency: float = MISSING
-    quality: float = MISSING
+    mass: float = _entry(MISSING, "kg", 1e-27, 1e-7, "1e-21")
+    frequency: float = _entry(MISSING, "Hz", 1e3, 3e14, "1e8, for 100 MHz")
+    quality: float = _entry(MISSING, "1", 1, 1e12, "1e4", "quality factor")
     well: str = PAPER_WELL
-    tunnelling_length: float | None = None
-    rate_source: float = 0.0
-    rate_drain: float = 0.0
-    resistance: float = 0.0
-    gap: float | None = None
-    temperature_source: float | None = None
-    temperature_drain: float | None = None
-    temperature_cold: float | None = None
-    level: float = 0.0
-    bias: float = 0.0
-    coupling: float = 0.0
-    quality_load: float | None = None
-    lift: float = 0.0
+    tunnelling_length: float | None = _entry(None, "m", 1e-12, 1e-6, "1e-10, for 0.1 nm")
+    rate_source: float = _entry(0.0, "1/s", 0, 1e16, "1e8", "rate at the source")
+    rate_drain: float = _entry(0.0, "1/s", 0, 1e16, "1e8", "rate at the drain")
+    resistance: float = _entry(0.0, "Ω", 0, 1e13, "1e6")
+    gap: float | None = _entry(None, "m", 1e-10, 1e-3, "1e-8, for 10 nm")
+    temperature_source: float | None = _entry(None, "K", 1e-6, 3e3, "1")
+    temperature_drain: float | None = _entry(None, "K", 1e-6, 3e3, "0.1")
+    temperature_cold: float | None = _entry(None, "K", 0, 3e3, "0.1")
+    level: float = _entry(0.0, "eV", -10, 10, "1e-4", suspect=1e-15)
+    bias: float = _entry(0.0, "V", -100, 100, "1e-3", suspect=1e-15)
+    coupling: float = _entry(0.0, "N", -1e-6, 1e-6, "1e-15", suspect=1e-27)
+    quality_load: float | None = _entry(None, "1", 1, 1e12, "1e4", "quality factor of the load")
+    lift: float = _entry(
+        0.0,
+        "1",
+        0,
+        1 - 1e-12,
+        "0.5, for half of a phonon's energy",
+        "share of a phonon that is stored",
+    )
     levels: Any = AUTO
 
     def __post_init__(self) -> None:
@@ -88,8 +90,8 @@ class Hardware:
         _ = self.model
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Only the fields: a model or checks that were pickled with them may be out of date."""
-        vars(self).update({each.name: state[each.name] for each in fields(self)})
+        """Restore only the fields. A cached model or cached checks may be out of date."""
+        vars(self).update({each.name: state.get(each.name, each.default) for each in fields(self)})
 
     def replace(self, **changes: Any) -> Self:
         """A copy with these changes. `rate` sets both leads."""
@@ -166,3 +168,8 @@ class Hardware:
     def si_unit(self, column: str, unit: str) -> tuple[float, str]:
         """The size in SI of a column's natural unit, and the SI unit. Others stay as they are."""
         return si_unit(column, unit, self.omega, self.length)
+
+
+SHEET: dict[str, Entry] = {
+    each.name: each.metadata["entry"] for each in fields(Hardware) if each.metadata
+}

@@ -11,7 +11,8 @@ from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.devices.si import InSI, to_si
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.parameters import AUTO
-from shuttle_engine.solvers.accuracy.auto import Answer, Request, answer
+from shuttle_engine.solvers.accuracy.auto import solve_and_check
+from shuttle_engine.solvers.accuracy.verdict import CheckedState, Request
 from shuttle_engine.solvers.resonance import resonance
 from shuttle_engine.solvers.steady_state import steady_state
 
@@ -76,10 +77,10 @@ class Device(Hardware):
         One does not apply if the solver that `steady_state` takes for this device does without it.
         """
         try:
-            return self.checks_at(answer(self.model, AUTO, Request(fano=False)))
+            return self.checks_at(solve_and_check(self.model, Request(fano=False)))
         except ShuttleError as error:
             return self.checks_at(None, str(error))
 
-    def checks_at(self, solved: Answer | None, fault: str = "") -> pd.DataFrame:
+    def checks_at(self, solved: CheckedState | None, fault: str = "") -> pd.DataFrame:
         """The same, given the steady state, or the reason that there is none."""
         return device_checks(self, solved, fault)

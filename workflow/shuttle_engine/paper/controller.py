@@ -10,7 +10,8 @@ from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.temperatures import bose
 from shuttle_engine.physics.thermodynamics import LEAD_FLUXES
-from shuttle_engine.solvers.accuracy.auto import Request, answer
+from shuttle_engine.solvers.accuracy.auto import solve_and_check
+from shuttle_engine.solvers.accuracy.verdict import Request
 
 COLUMNS = (
     "charge",
@@ -36,7 +37,7 @@ def _row(model: Model, solver: str) -> dict[str, Any]:
     """`note` is empty if the solver holds there, and has converged."""
     row: dict[str, Any] = dict.fromkeys((*COLUMNS, *LEAD_FLUXES), math.nan)
     try:
-        found = answer(model, solver, Request(fano=False))
+        found = solve_and_check(model, Request(solver, fano=False))
     except ShuttleError as error:
         return row | {"solver": solver, "note": str(error)}
     row |= {name: found.steady[name] for name in row if name in found.steady}

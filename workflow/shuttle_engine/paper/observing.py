@@ -19,8 +19,9 @@ from shuttle_engine.paper.observers import (
 from shuttle_engine.paper.shapes import shape, surrogate_stream
 from shuttle_engine.physics.model import Model
 from shuttle_engine.solvers.classical_trajectories import classical_trajectories
-from shuttle_engine.solvers.lindblad.cutoff import TooManyLevels, enough_levels
+from shuttle_engine.solvers.lindblad.cutoff import enough_levels
 from shuttle_engine.solvers.lindblad.trajectories.unravelling import Unravelling
+from shuttle_engine.solvers.shared.levels import TooManyLevels
 from shuttle_engine.solvers.shared.progress import solving
 
 SHARES = (0.5, 0.8, 1.0)  # of the Johnson noise, that the observer records

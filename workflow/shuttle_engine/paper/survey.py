@@ -21,10 +21,10 @@ from shuttle_engine.physics.observables import purity
 from shuttle_engine.physics.operators import operators_for
 from shuttle_engine.physics.states import displaced
 from shuttle_engine.physics.thermodynamics import ergotropy
-from shuttle_engine.solvers.lindblad.cutoff import Rung
 from shuttle_engine.solvers.lindblad.steady.solve import solve_steady
 from shuttle_engine.solvers.lindblad.transient_cutoff import fitting_transient
 from shuttle_engine.solvers.results.series import Trajectories
+from shuttle_engine.solvers.shared.levels import CutoffPair
 from shuttle_engine.sweeps.point import SweepPoint
 
 MOST_TRANSIENT_LEVELS = 192  # unless the point itself has more
@@ -76,12 +76,12 @@ def _observers(model: Model, point: SweepPoint, means: pd.DataFrame) -> pd.DataF
 
 
 def judge_point(
-    rung: Rung,
+    pair: CutoffPair,
     evidence: Sequence[Mapping[str, dict[str, float]]],
     point: SweepPoint,
 ) -> dict[str, Any]:
     """The verdict on each claim about the engine, and what was measured for it."""
-    model = rung.steady.model
+    model = pair.steady.model
     # A steady state may fit where the start of the transient does not, and the first law would
     # then seem to fail.
     evolution = fitting_transient(
@@ -95,11 +95,11 @@ def judge_point(
     )
     cutoffs = [
         {"levels": each.model.levels, "quantity": name, "value": each[name]}
-        for each in (rung.steady, rung.check)
+        for each in (pair.steady, pair.check)
         for name in ("power_quantum", "heat_cold")
     ]
     tables = {
-        "steady_state": rung.steady.to_frame(),
+        "steady_state": pair.steady.to_frame(),
         "evolution": evolution.to_frame(),
         "convergence": pd.DataFrame(cutoffs).assign(check="levels", gamma=model.gamma),
     }

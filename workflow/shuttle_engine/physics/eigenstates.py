@@ -118,7 +118,7 @@ class DisplacedStates:
         return Elements.banded(np.array(steps))
 
 
-class WalledStates:
+class DiagonalisedStates:
     """Any other well, where H_n is diagonalised among the kept levels."""
 
     def __init__(self, model: Parameters) -> None:
@@ -166,8 +166,10 @@ class WalledStates:
         return Elements.dense(weights)
 
 
-Eigenstates = DisplacedStates | WalledStates
+Eigenstates = DisplacedStates | DiagonalisedStates
 
 
 def eigenstates(model: Parameters) -> Eigenstates:
-    return WalledStates(model) if model.shape.has_wall else DisplacedStates(model)
+    """In closed form for the full well x²/2, and by diagonalising for any other."""
+    is_full = model.shape.is_parabola and not model.shape.has_wall
+    return DisplacedStates(model) if is_full else DiagonalisedStates(model)

@@ -1,10 +1,10 @@
-"""The states of the classical motion. One far from rest is what two small cutoffs both miss.
+"""Rest points and limit cycles of the classical motion. Two small cutoffs can both miss one.
 
 The island may rest wherever the well balances the field's pull on its mean charge. Or it swings:
 hold the classical orbit at some energy, and solve the charge's rate equation over one cycle. The
 gain is the power that the field and the baths then supply, over what the friction takes. There is a
-state wherever it falls through 1. The tunnelling's kicks are left out: far enough inside a lead
-they outgrow any friction, which says only that the rates cannot rise for ever.
+state wherever it falls through 1. The tunnelling's kicks are left out. Far inside a lead they
+outgrow any friction, but only because the model's rates rise without limit.
 """
 
 import math
@@ -38,6 +38,7 @@ def rates_within_range(model: Parameters, x: Array) -> Array:
 
 
 def within_range(model: Parameters, x: Array) -> Array:
+    """The positions, clipped to where exp(2η(x - x0)) is still a float."""
     farthest = 100 / model.eta if model.eta else np.inf
     return x.clip(model.x0 - farthest, model.x0 + farthest)
 
@@ -49,7 +50,7 @@ def resting_charge(model: Parameters, x: Array) -> Array:
 
 
 def balances(model: Parameters) -> tuple[float, ...]:
-    """The minima and maxima, in turn, of the potential x²/2 - d∫n(x)dx, from x = 0 toward d."""
+    """The positions of the minima and maxima, in turn, of x²/2 - d∫n dx, from x = 0 toward d."""
     if not model.field or (model.shape.has_wall and model.field < 0):
         return (0.0,)
     shares = np.linspace(0, 1, 513)

@@ -31,12 +31,12 @@ class Coefficients(NamedTuple):
     noise_v: Array
 
 
-def as_felt(model: Equation) -> Equation:
-    """The model whose leads give the semiclassical rates, which keep detailed balance exactly.
+def with_effective_temperatures(model: Equation) -> Equation:
+    """The model with each lead at T' = (s/2) coth(s/2T), for the semiclassical solvers.
 
-    With its zero-point noise, a bath at T holds the oscillator at T' = (s/2) coth(s/2T). A lead
-    must weigh the oscillator's energy by the same T', or heat would flow between the two for ever.
-    The level's own energy, taken at the bottom of each charge's well, keeps T.
+    With its zero-point noise, a bath at T holds the oscillator at T'. A lead must weigh the
+    oscillator's energy by the same T', or heat would flow between the two for ever. The level is
+    moved so that the energy between the bottoms of the two charges' wells still counts at T.
     """
     if not model.leads or not model.detailed_balance:
         return model
@@ -87,7 +87,7 @@ def momentum_share(model: Parameters) -> float:
 def coefficients(
     model: Parameters, x: Array, own: tuple[Array, Array] | None = None
 ) -> Coefficients:
-    """`own` stands in for what `recoil` gives."""
+    """The friction and the noise at each x. `own` replaces the kicks and drag of `recoil`."""
     charge, share = np.arange(2.0).reshape(2, *[1] * x.ndim), momentum_share(model)
     friction, noise = model.friction(charge), bath_noise(model, charge)
     kicks, drag = own or recoil(model, x)

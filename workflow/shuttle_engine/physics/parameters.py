@@ -4,11 +4,12 @@ import math
 from dataclasses import asdict, dataclass, fields, replace
 from dataclasses import field as declared
 from numbers import Real
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from shuttle_engine.errors import ShuttleError, number, whole
 from shuttle_engine.physics.temperatures import MAX_ENERGY, SIDES, Leads, affinity, bose, fermi
 from shuttle_engine.physics.wells import PAPER_WELL, WELLS, Well, well_named
+from shuttle_engine.units import ENERGY, FORCE, HEATING, INVERSE_LENGTH, LENGTH, NUMBER, RATE
 
 AUTO = "auto"  # in place of a number of levels
 MAX_LEVELS = 512  # of a density matrix
@@ -23,21 +24,30 @@ MAX_TUNNELLING_RATE = 1e30  # anywhere on the grid; single precision ends at 3e3
 # The four monitored channels. An even index puts an electron on the island.
 CHANNELS = ("source_on", "source_off", "drain_on", "drain_off")
 
-_RANGES = {
-    "gamma": (0.0, MAX_ENERGY, "a rate"),
-    "kappa": (0.0, MAX_RATE, "a rate"),
-    "n_bar": (0.0, MAX_ENERGY, "a phonon number"),
-    "eta": (0.0, 10.0, "an inverse tunnelling length"),
-    "x0": (-1e3, 1e3, "a position"),
-    "rate_source": (0.0, MAX_RATE, "a rate"),
-    "rate_drain": (0.0, MAX_RATE, "a rate"),
-    "f_source": (0.0, 1.0, "an occupation"),
-    "f_drain": (0.0, 1.0, "an occupation"),
-    "field": (-1e9, 1e9, "a force"),
-    "kappa_load": (0.0, MAX_RATE, "a rate"),
-    "lift": (-math.inf, math.inf, "it"),
-    "kappa_hot": (0.0, MAX_RATE, "a rate"),
-}
+# These always enter a random stream's seed. A later field does so only away from its default.
+_FIRST_FIELDS = (
+    *("gamma", "levels", "kappa", "n_bar", "eta", "x0"),
+    *("rate_source", "rate_drain", "f_source", "f_drain"),
+)
+
+
+class Parameter(NamedTuple):
+    """What the checks, the config, the tables and the figures know of one of a model's numbers."""
+
+    low: float
+    high: float
+    unit: str
+    label: str  # of an axis
+    kind: str = "it"  # what an error message calls it
+
+
+def _number(default: float, *description: Any) -> Any:
+    """A field, with the arguments of its `Parameter`."""
+    return declared(default=default, metadata={"parameter": Parameter(*description)})
+
+
+def _rate(default: float, label: str) -> Any:
+    return _number(default, 0.0, MAX_RATE, RATE, label, "a rate")
 
 
 def level_count(name: str, value: Any, fewest: int, most: int = MAX_LEVELS) -> int:
@@ -51,24 +61,26 @@ def level_count(name: str, value: Any, fewest: int, most: int = MAX_LEVELS) -> i
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Parameters:
-    """The fields of `Model`. Operators are built from these, and `Model` exports the operators."""
+    """The fields of `Model`, which documents them. The physics needs only this base class."""
 
-    gamma: float = 2.0  # γ, Johnson noise
+    gamma: float = _number(2.0, 0.0, MAX_ENERGY, HEATING, r"Johnson noise $\gamma$", "a rate")
     levels: Any = 64  # oscillator states kept, or AUTO
-    kappa: float = 0.05  # κ, damping
-    n_bar: float = 0.0  # n̄, phonons of the cold bath
-    eta: float = 0.1  # η, inverse tunnelling length
-    x0: float = 3.0  # midpoint between the leads
-    rate_source: float = 1.0  # Γ_s
-    rate_drain: float = 1.0  # Γ_d
-    f_source: float = 0.45  # f_s
-    f_drain: float = 0.0  # f_d
+    kappa: float = _rate(0.05, r"damping $\kappa$")
+    n_bar: float = _number(
+        0.0, 0.0, MAX_ENERGY, NUMBER, r"cold bath's phonons $\bar n$", "a phonon number"
+    )
+    eta: float = _number(0.1, 0.0, 10.0, INVERSE_LENGTH, r"$\eta$", "an inverse tunnelling length")
+    x0: float = _number(3.0, -1e3, 1e3, LENGTH, "$x_0$", "a position")
+    rate_source: float = _rate(1.0, r"source's rate $\Gamma_s$")
+    rate_drain: float = _rate(1.0, r"drain's rate $\Gamma_d$")
+    f_source: float = _number(0.45, 0.0, 1.0, NUMBER, "$f_s$", "an occupation")
+    f_drain: float = _number(0.0, 0.0, 1.0, NUMBER, "$f_d$", "an occupation")
     well: str = PAPER_WELL
-    field: float = 0.0  # d, the force on a charged island
-    kappa_load: float = 0.0  # κ_L, the rate of the battery's ratchet
-    lift: float = 0.0  # w, the energy of one rung of the battery
-    kappa_hot: float = 0.0  # κ_H, the friction of the hot bath on a charged island
-    # What `from_temperatures` was given, so that a copy with changes can derive the rest anew.
+    field: float = _number(0.0, -1e9, 1e9, FORCE, "field $d$", "a force")
+    kappa_load: float = _rate(0.0, r"load $\kappa_L$")
+    lift: float = _number(0.0, -math.inf, math.inf, ENERGY, "lift $w$")  # the well limits it
+    kappa_hot: float = _rate(0.0, r"hot friction $\kappa_H$")
+    # The arguments of `from_temperatures`, from which `replace` derives the occupations again.
     leads: Leads | None = declared(default=None, repr=False)
     bath_temperature: float | None = declared(default=None, repr=False)
 
@@ -77,8 +89,9 @@ class Parameters:
         if not self.chooses_levels:
             levels = level_count("levels", self.levels, 2, MAX_POPULATIONS)
             object.__setattr__(self, "levels", levels)
-        for name, limits in _RANGES.items():
-            object.__setattr__(self, name, number(name, getattr(self, name), *limits))
+        for name, each in PARAMETERS.items():
+            value = number(name, getattr(self, name), each.low, each.high, each.kind)
+            object.__setattr__(self, name, value)
         object.__setattr__(self, "leads", self._fitting_leads())
         self._follow_bath_temperature()
         if not 0 <= self.lift < self.spacing:
@@ -95,7 +108,7 @@ class Parameters:
             )
 
     def _fitting_leads(self) -> Leads | None:
-        """A lead whose occupation has been set by hand no longer has its temperature."""
+        """The leads, without the temperature of any whose occupation has been set by hand."""
         leads = Leads(**self.leads) if isinstance(self.leads, dict) else self.leads
         for side in SIDES if leads else ():
             assert leads
@@ -111,7 +124,7 @@ class Parameters:
         return leads
 
     def _follow_bath_temperature(self) -> None:
-        """In another well the same temperature has other phonons. An n̄ set by hand replaces it."""
+        """Keep n̄ at the bath's temperature if the well changes. An n̄ set by hand overrides it."""
         if (temperature := self.bath_temperature) is None:
             return
         derived = (bose(temperature, well.spacing) for well in WELLS.values())
@@ -146,7 +159,7 @@ class Parameters:
 
     @property
     def lead_temperatures(self) -> dict[str, float]:
-        """By side, of those leads that have one."""
+        """The temperature of each lead that has one, under "source" and "drain"."""
         given = {side: self.leads.temperature(side) for side in SIDES} if self.leads else {}
         return {side: value for side, value in given.items() if value is not None}
 
@@ -237,7 +250,7 @@ class Parameters:
 
     @property
     def n_damping(self) -> float:
-        """The phonon number of that one bath."""
+        """The phonon number of the cold bath and the load, taken as one bath."""
         share = self.kappa_load / self.damping if self.kappa_load else 0.0
         return self.n_bar + share * (self.n_load - self.n_bar)
 
@@ -247,18 +260,15 @@ class Parameters:
 
     @property
     def identity(self) -> dict[str, Any]:
-        """The fields that seed a random stream: a later term only where there is one."""
-        unused = {
-            "well": self.well == PAPER_WELL,
-            "field": not self.field,
-            "kappa_load": not self.kappa_load,
+        """The fields that seed a random stream. A term that is switched off is left out."""
+        unused = {each.name: getattr(self, each.name) == each.default for each in fields(self)}
+        unused |= dict.fromkeys(_FIRST_FIELDS, False) | {
             "lift": not self.kappa_load,
-            "kappa_hot": not self.kappa_hot,
             "leads": not self.moving_level,
             "bath_temperature": True,
         }
-        found = {name: value for name, value in asdict(self).items() if not unused.get(name)}
-        # The Lindblad solvers have one equation with it or without, and so they keep one stream.
+        found = {name: value for name, value in asdict(self).items() if not unused[name]}
+        # `detailed_balance` does not change the Lindblad equation, and so not its stream either.
         found.get("leads", {}).pop("detailed_balance", None)
         return found
 
@@ -274,7 +284,7 @@ class Parameters:
     def require_steady_state(self, charge: int | None = None, leads_damp: bool = False) -> None:
         """Refuse a model whose long-time state is not unique, or is set by the cutoff.
 
-        `leads_damp` is for a solver that needs no damping beside that of a moving level.
+        With `leads_damp`, the friction of a moving level is enough, and κ may be 0.
         """
         by_leads = self.moving_level and self.is_coupled
         fills = any(getattr(self, f"rate_{side}") * getattr(self, f"f_{side}") for side in SIDES)
@@ -298,10 +308,13 @@ class Parameters:
 
 def number_range(model: Parameters, name: str) -> tuple[float, float]:
     """The limits of one of the numbers that `Model.replace` takes."""
-    if name in _RANGES or name == "rate":
-        return (
-            (0.0, model.spacing)
-            if name == "lift"
-            else _RANGES.get(name, _RANGES["rate_source"])[:2]
-        )
+    if name == "lift":
+        return 0.0, model.spacing
+    if known := PARAMETERS.get("rate_source" if name == "rate" else name):
+        return known.low, known.high
     return (-MAX_ENERGY if name in ("level_height", "bias") else 1e-6), MAX_ENERGY
+
+
+PARAMETERS: dict[str, Parameter] = {
+    each.name: each.metadata["parameter"] for each in fields(Parameters) if each.metadata
+}

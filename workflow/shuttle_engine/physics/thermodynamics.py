@@ -1,7 +1,7 @@
 """The fluxes of energy and entropy that follow from a state's means. Powers are in ħω²."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -33,7 +33,7 @@ def hot_flux(model: Parameters, charge: Array, charged_phonons: Any = 0.0) -> Ar
 
 
 def fixed_charge_law(model: Parameters, gamma: Any) -> Any:
-    """Where an island that stays charged settles, if no field displaces it."""
+    """The steady phonons of an island that stays charged, if no field displaces it."""
     return (model.damping * model.n_damping + gamma / (2 * model.spacing)) / model.friction(1)
 
 
@@ -84,7 +84,7 @@ def supplied_power(values: Mapping[str, float]) -> float:
 
 
 def _share(stored: Any, supplied: Any) -> Any:
-    """NaN unless something is supplied: a ratio of two negatives would pass for an efficiency."""
+    """stored/supplied. NaN unless something is supplied, as two negatives make no efficiency."""
     with np.errstate(all="ignore"):
         share = np.where(supplied > 0, np.divide(stored, supplied), np.nan) + 0.0
     return share if share.ndim else float(share)
@@ -102,7 +102,7 @@ def has_lead_fluxes(model: Parameters) -> bool:
     return len(model.lead_temperatures) == len(SIDES)
 
 
-def lead_fluxes(
+def _lead_fluxes(
     model: Parameters, values: Mapping[str, Any], source: Any, drain: Any
 ) -> dict[str, Any]:
     """The LEAD_FLUXES, from the heat that each lead gives to the island and the oscillator.
@@ -124,10 +124,14 @@ def lead_fluxes(
     return dict(zip(LEAD_FLUXES, found, strict=True))
 
 
-def entropy_of_heats(model: Parameters, values: Mapping[str, float]) -> float:
-    """The entropy that the leads gain, if all that they give and take is heat."""
+def _entropy_of_heats(model: Parameters, values: Mapping[str, float]) -> float:
+    """The entropy produced, if all that the leads give and take is heat."""
     source, drain = model.lead_temperatures.values()
-    return values["heat_drain"] / drain - values["heat_source"] / source
+    in_leads = values["heat_drain"] / drain - values["heat_source"] / source
+    # In blockade the cold bath's own error would swamp the entropy. The first law's would not.
+    given = values["heat_hot"] + values["heat_source"] + values["power_bias"]
+    heats = {**values, "heat_cold": given - values["heat_drain"] - values["power_load"]}
+    return _entropy_production(model, heats, in_leads)
 
 
 def _entropy_flux(heat: float, phonons: float, spacing: float, flows: Any) -> float:
@@ -137,7 +141,7 @@ def _entropy_flux(heat: float, phonons: float, spacing: float, flows: Any) -> fl
     return math.inf if flows else 0.0
 
 
-def entropy_production(model: Parameters, values: Mapping[str, float], leads: float) -> float:
+def _entropy_production(model: Parameters, values: Mapping[str, float], leads: float) -> float:
     """heat_cold/T_cold - heat_hot/T_hot + `leads`, the entropy that those gain, in a steady state.
 
     It is infinite if heat enters a bath at zero temperature. The tunnelling's kicks are at infinite
@@ -155,10 +159,37 @@ def entropy_production(model: Parameters, values: Mapping[str, float], leads: fl
     return cold + hot + leads
 
 
-def leads_entropy(model: Parameters, current: float) -> float:
+def _fixed_level_entropy(model: Parameters, current: float) -> float:
     """current × ln[f_s(1 - f_d) / (f_d(1 - f_s))], for a level that does not move."""
     source, drain = map(model.log_odds, SIDES)
     return current * (source - drain) if current and source != drain else 0.0
+
+
+def completed(
+    model: Parameters, values: Mapping[str, Any], lead_heats: Callable[[], Iterable[Any]]
+) -> dict[str, Any]:
+    """A steady state's values, with the efficiencies and the leads' fluxes that follow from them.
+
+    `lead_heats` gives the heat from the source and from the drain. It is called only if both have
+    a temperature. The values may be arrays, such as the samples of a jackknife.
+    """
+    found = {**values, "efficiency": efficiency(values), "carnot": model.carnot}
+    return found | _lead_fluxes(model, found, *lead_heats()) if has_lead_fluxes(model) else found
+
+
+def entropy_production(
+    model: Parameters, values: Mapping[str, float], in_leads: Callable[[], float] | None = None
+) -> float:
+    """The entropy that all the baths and leads gain, from the `completed` values.
+
+    With a moving level, `in_leads` gives the leads' share. Without that function, the equation
+    keeps detailed balance with the leads, and their share is their heat over their temperature.
+    """
+    if model.moving_level and in_leads is None:
+        return _entropy_of_heats(model, values)
+    if model.moving_level and in_leads and model.field:
+        return _entropy_production(model, values, in_leads())
+    return _entropy_production(model, values, _fixed_level_entropy(model, values["current"]))
 
 
 def uncertainty_product(entropy: float, mean: float, noise: float) -> float:

@@ -1,6 +1,7 @@
-"""The wells: the one place that knows a shape, a level spacing and a cycle.
+"""The wells: the potential, its level spacing and its eigenstates.
 
-To add one, subclass `Well` and list it in `WELLS`. Its levels must be evenly spaced. The Snakefile
+To add one, subclass `Well` and list it in `WELLS`. Its levels must be evenly spaced. The solvers
+that work with eigenstates then take it, and those that move a particle refuse it. The Snakefile
 reads this module, so NumPy is imported only where a matrix is built.
 """
 
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 
 class Well(ABC):
-    """The potential x²/2, cut off by a hard wall at `wall`."""
+    """A potential with evenly spaced levels, which a hard wall may cut off at x = `wall`."""
 
     name: str
     spacing: float  # s, in ħω
@@ -31,8 +32,21 @@ class Well(ABC):
     def has_wall(self) -> bool:
         return math.isfinite(self.wall)
 
+    @property
+    def is_parabola(self) -> bool:
+        """Whether it is known to be x²/2, whole or cut at 0. A subclass may have any shape."""
+        return type(self) in (Harmonic, HalfHarmonic)
+
+    def require_parabola(self, solver: str) -> None:
+        """For a solver that has the force -x built in."""
+        if not self.is_parabola:
+            raise ShuttleError(
+                f"well is {self.name}, but {solver} knows only the wells {Harmonic.name} and "
+                f'{HalfHarmonic.name}. The solvers "quantum" and "rates" take any well.'
+            )
+
     def energy(self, level: float) -> float:
-        """From the bottom of the well."""
+        """The energy of a level, above the bottom of the well."""
         return self.spacing * level + self.ground_p_squared
 
     def potential(self, x: "Array") -> "Array":

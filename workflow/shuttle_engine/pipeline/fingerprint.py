@@ -7,6 +7,8 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
+from shuttle_engine.solvers.table import SOLVERS
+
 PACKAGE = Path(__file__).parents[1]
 
 # The packages whose version can change a result, each with those that it computes through.
@@ -19,6 +21,12 @@ TRACKED = {
     "pyarrow": ("pyarrow",),
     "matplotlib": ("matplotlib", "pillow"),
     "jinja2": ("jinja2",),
+}
+
+# The modules that load a part of every solver by name, where no import statement shows it.
+_LOADERS = {
+    "shuttle_engine.solvers.accuracy.auto": "solver",
+    "shuttle_engine.solvers.accuracy.validity": "limits",
 }
 
 # A pattern is enough for formatted code with absolute imports, and far quicker than parsing.
@@ -49,6 +57,8 @@ def _scan(module: str) -> tuple[bytes, frozenset[str]]:
         for name in re.findall(r"\w+", names):
             home = _defining_module(origin, name)
             imported.add(home if _source(home) else f"{home}.{name}")
+    if module in _LOADERS:
+        imported.update(solver.module(_LOADERS[module]) for solver in SOLVERS.values())
     data = [path.with_name(name).read_text(encoding="utf-8") for name in _DATA_FILE.findall(text)]
     return "\0".join([text, *data]).encode(), frozenset(imported)
 

@@ -5,10 +5,11 @@ from typing import Any
 
 from shuttle_engine.physics.model import Model, require_model
 from shuttle_engine.physics.operators import Operators
-from shuttle_engine.solvers.lindblad.evidence import doubts, report, require_sized, without
+from shuttle_engine.solvers.lindblad.evidence import report, require_sized, without
 from shuttle_engine.solvers.lindblad.evolution.solve import solve_evolution
 from shuttle_engine.solvers.lindblad.transient_cutoff import fitting_transient
 from shuttle_engine.solvers.results.series import Evolution
+from shuttle_engine.solvers.shared.levels import doubts
 
 
 def evolve(

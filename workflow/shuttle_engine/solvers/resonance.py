@@ -4,7 +4,7 @@ from shuttle_engine.errors import ModelWarning, warn
 from shuttle_engine.physics.model import Model, require_model
 from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
 from shuttle_engine.solvers.accuracy.validity import model_doubt
-from shuttle_engine.solvers.phase_space.refinement import resonance_line
+from shuttle_engine.solvers.phase_space.resonance import resonance_line
 from shuttle_engine.solvers.results.steady import Resonance
 
 
@@ -12,8 +12,8 @@ def judged_resonance(model: Model, tolerance: float = TOLERANCE) -> tuple[Resona
     """The resonance, and why the phase-space equation does not hold for it, if so."""
     (frequency, linewidth), state = resonance_line(model, tolerance)
     values = {"frequency": frequency, "linewidth": linewidth, "quality": frequency / linewidth}
-    doubt = model_doubt(model, state.solver, state, max(tolerance, TOLERANCE), advise=False)
-    return Resonance(model, values, state.note), doubt
+    doubt = model_doubt(model, state.solver, state.steady, max(tolerance, TOLERANCE), advise=False)
+    return Resonance(model, values, state.fault), doubt
 
 
 def resonance(model: Model) -> Resonance:

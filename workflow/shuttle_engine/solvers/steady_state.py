@@ -1,20 +1,16 @@
 """`steady_state`."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
-from shuttle_engine.errors import CutoffWarning, ModelWarning, ShuttleError, ShuttleWarning, warn
+from shuttle_engine.errors import CutoffWarning, ShuttleError, warn
 from shuttle_engine.physics.model import Model, require_model
 from shuttle_engine.physics.operators import Operators
 from shuttle_engine.physics.parameters import AUTO
-from shuttle_engine.solvers.accuracy.auto import Request, answer
+from shuttle_engine.solvers.accuracy.auto import solve_and_check
 from shuttle_engine.solvers.accuracy.tolerances import LAGGING
-from shuttle_engine.solvers.accuracy.validity import EXACT, warn_of_the_model
-from shuttle_engine.solvers.current_noise import current_noise as current_noise  # a released import
-from shuttle_engine.solvers.current_noise import lindblad_state
-from shuttle_engine.solvers.rates.cutoff import population_advice, population_doubts
-from shuttle_engine.solvers.rates.solve import solve_rates
+from shuttle_engine.solvers.accuracy.verdict import Request
+from shuttle_engine.solvers.table import DETERMINISTIC
 
 
 def steady_state(
@@ -61,27 +57,16 @@ def steady_state(
         1.0
     """
     require_model(model)
-    if not isinstance(solver, str) or solver not in (*EXACT, AUTO):
+    if not isinstance(solver, str) or solver not in (*DETERMINISTIC, AUTO):
         raise ShuttleError(
-            f"solver is {solver!r}; choose from {', '.join(EXACT)}, auto. To sample, use "
+            f"solver is {solver!r}; choose from {', '.join(DETERMINISTIC)}, auto. To sample, use "
             "classical_steady_state."
         )
-    options: dict[str, Any] = {"charge": charge, "observables": observables, "operators": operators}
-    if solver == "quantum":
-        return lindblad_state(model, fano=fano, **options)
-    if given := [name for name, value in options.items() if value is not None]:
-        raise ShuttleError(f'{given[0]} is given, but only the solver "quantum" takes it.')
-    if solver == "rates" and not model.chooses_levels:
-        steady = solve_rates(model, fano)
-        warn_of_the_model(model, solver, steady)
-        if advice := population_advice(model, population_doubts(steady)):
-            warn(advice, CutoffWarning)
-        return replace(steady, note=advice)
-    found = answer(model, solver, Request(fano=fano))
-    if found.doubt:
-        warn(found.doubt, ModelWarning)
-    if found.fault:
-        warn(found.fault, CutoffWarning if found.levels else ShuttleWarning)
+    given = {"charge": charge, "observables": observables, "operators": operators}
+    options = {name: value for name, value in given.items() if value is not None}
+    if options and solver != "quantum":
+        raise ShuttleError(f'{min(options)} is given, but only the solver "quantum" takes it.')
+    found = solve_and_check(model, Request(solver, fano=fano, second_cutoff=False, options=options))
     if slow := [name for name in found.unchecked if name in LAGGING]:
         warn(f"{slow[0]} has not converged at {found.levels} levels; the rest has.", CutoffWarning)
-    return replace(found.steady, note=found.fault)  # type: ignore[call-arg]
+    return found.reported()

@@ -6,10 +6,11 @@ from typing import Any
 from shuttle_engine.errors import whole
 from shuttle_engine.physics.model import Model, require_model
 from shuttle_engine.physics.operators import Operators
-from shuttle_engine.solvers.lindblad.evidence import conditional_doubts, report, require_sized
+from shuttle_engine.solvers.lindblad.evidence import report, require_sized
 from shuttle_engine.solvers.lindblad.trajectories.unravelling import Unravelling
 from shuttle_engine.solvers.lindblad.transient_cutoff import with_enough_levels
 from shuttle_engine.solvers.results.series import Trajectories, joined, require_room
+from shuttle_engine.solvers.shared.levels import conditional_doubts
 from shuttle_engine.solvers.shared.progress import solving
 
 

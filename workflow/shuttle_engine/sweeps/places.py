@@ -1,4 +1,4 @@
-"""Where a sweep's points lie, and all that each depends on, by which it is found in the cache."""
+"""Where a sweep's points lie, and the parameters under which each is cached."""
 
 import hashlib
 import json
@@ -8,11 +8,15 @@ from dataclasses import asdict
 from typing import Any
 
 from shuttle_engine.config.points import grid, model_at
-from shuttle_engine.config.quantities import ON_REQUEST, QUANTUM_ONLY
+from shuttle_engine.quantities import QUANTITIES, Needs, Source, quantities_from
 
 _SHARED = (
     *("seed", "steps_per_cycle", "precision", "trajectories", "cycles", "settle_cycles"),
     *("noise_seen", "solver", "tolerance", "judged", "transient", "fixed_charge"),
+)
+_OF_THE_LEADS = (  # and the cutoff, and a temperature that n_bar already gives
+    *("eta", "x0", "rate_source", "rate_drain", "f_source", "f_drain", "leads"),
+    *("levels", "bath_temperature"),
 )
 
 
@@ -51,7 +55,9 @@ def sweep_points(
     shared = {key: sweep[key] for key in _SHARED if key in sweep}
     if not {"trajectories", "solver"} & shared.keys():
         shared.pop("seed", None)  # it placed the sample, and has no part in a point
-    wanted = ON_REQUEST + QUANTUM_ONLY if "solver" in sweep else ON_REQUEST
+    wanted = quantities_from(Source.ON_REQUEST)
+    if "solver" in sweep:  # listing one of these makes "auto" take a density matrix
+        wanted += [name for name, row in QUANTITIES.items() if row.needs is Needs.MATRIX]
     if asked := [name for name in wanted if name in sweep.get("listed", ())]:
         shared["on_request"] = asked
     for place in [*coordinates(sweep)][share]:
@@ -61,8 +67,7 @@ def sweep_points(
 
 def oscillator_of(point: dict[str, Any]) -> dict[str, Any]:
     """The parameters of a judged point's fixed-charge solves, which many points share."""
-    keys = ("gamma", "well", "kappa", "n_bar", "field", "kappa_load", "lift", "kappa_hot")
-    model = {key: point["model"][key] for key in keys}
+    model = {key: value for key, value in point["model"].items() if key not in _OF_THE_LEADS}
     return {"model": model, "fixed_charge": point["fixed_charge"]}
 
 

@@ -6,28 +6,28 @@ from typing import Any, Protocol, Self
 
 import numpy as np
 
-from shuttle_engine.config.quantities import QUANTUM_ONLY, RESONANCE_QUANTITIES, STEADY_QUANTITIES
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import AUTO
-from shuttle_engine.physics.thermodynamics import LEAD_FLUXES
-from shuttle_engine.solvers.accuracy.auto import Request, answer
+from shuttle_engine.quantities import QUANTITIES, Needs, Source, quantities_from
+from shuttle_engine.solvers.accuracy.auto import solve_and_check
 from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
-from shuttle_engine.solvers.lindblad.cutoff import Rung
-from shuttle_engine.solvers.lindblad.evidence import conditional_doubts, cutoff_advice
+from shuttle_engine.solvers.accuracy.verdict import Request
+from shuttle_engine.solvers.lindblad.evidence import cutoff_advice
 from shuttle_engine.solvers.lindblad.time_step import slowest_rate, time_step_error
 from shuttle_engine.solvers.lindblad.trajectories.unravelling import Unravelling
 from shuttle_engine.solvers.resonance import judged_resonance
 from shuttle_engine.solvers.results.series import Trajectories
+from shuttle_engine.solvers.shared.levels import CutoffPair, conditional_doubts
 from shuttle_engine.solvers.shared.progress import solving
+from shuttle_engine.solvers.table import SOLVERS
 
-STEADY = [
-    name for name in STEADY_QUANTITIES if name not in ("control_share", "electrons_per_cycle")
+# The quantities that sampling gives with a standard error.
+WITH_ERRORS = [
+    name
+    for name in quantities_from(Source.STEADY_STATE)
+    if SOLVERS["classical"].gives(name) and name != "carnot"
 ]
-WITH_ERRORS = (
-    *("x", "charge", "phonons", "current", "heat_hot", "heat_cold", "control", "power_viscous"),
-    *("power_field", "power_load", "efficiency", "fano", *LEAD_FLUXES),
-)
 ON_TRAJECTORIES = {
     "power_semiclassical": "power_semiclassical",
     "sampled_phonons": "phonons",
@@ -68,14 +68,18 @@ class Judge(Protocol):
 
     def evidence_of(self, run: Trajectories, skip: int) -> Any: ...
 
-    def judge_point(self, rung: Rung, evidence: list[Any], point: SweepPoint) -> dict[str, Any]: ...
+    def judge_point(
+        self, pair: CutoffPair, evidence: list[Any], point: SweepPoint
+    ) -> dict[str, Any]: ...
 
 
-def _sample(rung: Rung, point: SweepPoint, row: dict[str, Any], judge: Judge | None) -> list[Any]:
+def _sample(
+    pair: CutoffPair, point: SweepPoint, row: dict[str, Any], judge: Judge | None
+) -> list[Any]:
     """Fill in each trajectory's means. Return the judge's evidence from each."""
-    model, steps = rung.steady.model, point.steps_per_cycle
-    row["slowest_rate"] = slowest_rate(rung.steady)
-    row["time_step_error"] = time_step_error(model, rung.steady.state, steps)
+    model, steps = pair.steady.model, point.steps_per_cycle
+    row["slowest_rate"] = slowest_rate(pair.steady)
+    row["time_step_error"] = time_step_error(model, pair.steady.state, steps)
     moments = np.linspace(point.settle_cycles, point.cycles, SNAPSHOTS if judge else 0)
     skip, evidence, top = point.settle_cycles * steps, [], []
     with solving("trajectories"):
@@ -100,7 +104,12 @@ def _sample(rung: Rung, point: SweepPoint, row: dict[str, Any], judge: Judge | N
 
 def _blank_row(point: SweepPoint) -> dict[str, Any]:
     """Every point of a sweep has the same columns, whatever solves it, or fails to."""
-    numbers = [*STEADY, *point.on_request, "truncation_error", "slowest_rate"]
+    numbers = [
+        *quantities_from(Source.STEADY_STATE),
+        *point.on_request,
+        "truncation_error",
+        "slowest_rate",
+    ]
     if point.solver != "quantum":
         numbers += [f"{name}_error" for name in WITH_ERRORS]
     row: dict[str, Any] = dict.fromkeys(numbers, np.nan)
@@ -114,27 +123,28 @@ def _blank_row(point: SweepPoint) -> dict[str, Any]:
 
 def _add_steady_state(point: SweepPoint, row: dict[str, Any], judge: Judge | None) -> None:
     # Trajectories cost levels³, which is too much to pay for the third cumulant alone.
-    of_matrix = [name for name in point.on_request if name in QUANTUM_ONLY]
+    of_matrix = [name for name in point.on_request if QUANTITIES[name].needs is Needs.MATRIX]
     request = Request(
+        point.solver,
         point.tolerance,
         point.seed,
         conductance="conductance" in point.on_request,
         matrix=bool(of_matrix),
         waive=bool(point.trajectories),
     )
-    found = answer(point.model, point.solver, request)
+    found = solve_and_check(point.model, request)
     row |= {name: found.steady[name] for name in row if name in found.steady}
     row |= {"solver": found.solver, "fault": found.fault, "doubt": found.doubt}
     row |= {"levels": found.levels, "truncation_error": found.error}
-    if of_matrix and not found.rung:
+    if of_matrix and not found.pair:
         row["fault"] = (
             f"{of_matrix[0]} needs a density matrix, and this state is too large for one."
         )
     names = [name for name in found.unchecked if name in row]
     row["unchecked"] = ", ".join([*names, "power_ratio"] if point.trajectories else names)
-    if found.rung:
-        evidence = _sample(found.rung, point, row, judge) if point.trajectories else []
-        row |= judge.judge_point(found.rung, evidence, point) if judge else {}
+    if found.pair:
+        evidence = _sample(found.pair, point, row, judge) if point.trajectories else []
+        row |= judge.judge_point(found.pair, evidence, point) if judge else {}
 
 
 def _add_resonance(point: SweepPoint, row: dict[str, Any]) -> None:
@@ -152,7 +162,7 @@ def solve_point(point: SweepPoint, judge: Judge | None = None) -> dict[str, Any]
     row = _blank_row(point) | (judge.unjudged() if judge else {})
     try:
         _add_steady_state(point, row, judge)
-        if {*RESONANCE_QUANTITIES} & {*point.on_request}:
+        if any(name.startswith("resonance_") for name in point.on_request):
             _add_resonance(point, row)
     except ShuttleError as error:
         row["fault"] = row["fault"] or str(error)

@@ -18,6 +18,7 @@ from shuttle_engine.solvers.accuracy.tolerances import (
     extrapolate,
     relative,
 )
+from shuttle_engine.solvers.table import SOLVERS
 from shuttle_engine.sweeps.places import sweep_points
 from shuttle_engine.sweeps.point import WITH_ERRORS
 from shuttle_engine.sweeps.si import sweep_in_si
@@ -41,7 +42,7 @@ def _settled(rows: pd.DataFrame, rate: pd.Series, start: pd.Series, end: pd.Seri
 
 
 def _from_first_release(rows: pd.DataFrame, exponent: float) -> pd.DataFrame:
-    """Its points hold the values at a second cutoff, and no check of their trajectories."""
+    """Convert points that version 0.1.0 cached. They hold the values at a second cutoff."""
     checks = [name for name in rows if name.endswith("_check")]
     errors = []
     for name in (check.removesuffix("_check") for check in checks if check != "levels_check"):
@@ -101,7 +102,7 @@ def _mark(points: pd.DataFrame, where: pd.Series, note: str) -> None:
 
 
 def _lost_in_noise(points: pd.DataFrame, name: str) -> tuple[pd.Series, str]:
-    """Sampling holds only the phonons to its tolerance."""
+    """The points at which sampling has not resolved a quantity, and their note."""
     error = points.get(f"{name}_error", np.nan) if name in WITH_ERRORS else np.nan
     return (
         points[name].abs() < 2 * error,
@@ -111,8 +112,10 @@ def _lost_in_noise(points: pd.DataFrame, name: str) -> tuple[pd.Series, str]:
 
 
 def _booked_otherwise(points: pd.DataFrame, name: str, field: pd.Series) -> tuple[pd.Series, str]:
-    """A curve of either flux would jump where the solver changes. Their sum does not."""
-    by_rates = pd.Series(points.get("solver"), points.index) == "rates"
+    """The points that count the field's work as `control`, if others do not, and their note."""
+    by_rates = pd.Series(points.get("solver"), points.index).isin(
+        [solver for solver, row in SOLVERS.items() if row.field_work_in_control]
+    )
     jumps = name in ("control", "control_share", "power_field") and not by_rates.all()
     return (
         by_rates & (field != 0) & jumps,

@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 
-from shuttle_engine.figures.labels import LABELS
+from shuttle_engine.figures.labels import axis_label
 from shuttle_engine.figures.style import BLUE, GREY, PAGE, RED, letter, plain_log
 from shuttle_engine.figures.sweep import varied
 from shuttle_engine.paper.claims.verdicts import FAILS, HOLDS, UNDECIDED
 from shuttle_engine.paper.scope import one_electron
+from shuttle_engine.quantities import UNITS
 
 LEFT_OUT = "not converged or not settled"
 OUTCOMES = ("electrons_per_cycle", "control_share")
@@ -42,12 +43,12 @@ def _maps(figure: SubFigure, atlas: pd.DataFrame, planes: list[tuple[str, str]])
             for verdict, mark in MARKS.items():
                 points = atlas[verdicts == verdict]
                 ax.plot(points[across], points[up], ls="", **mark)
-            ax.set_xlabel(LABELS[across])
+            ax.set_xlabel(axis_label(across, UNITS[across]))
         for side, name in {"x": across, "y": up}.items():
             if scales.get(name) == "log":
                 row[0].set(**{f"{side}scale": "log"})
                 plain_log(getattr(row[0], f"{side}axis"))
-        row[0].set_ylabel(LABELS[up])
+        row[0].set_ylabel(axis_label(up, UNITS[up]))
     for ax, title in zip(axes[0], _verdicts(atlas), strict=True):
         ax.set_title(title, loc="right")
     return list(axes.flat)

@@ -8,14 +8,13 @@ from shuttle_engine.errors import CutoffWarning, ModelWarning, warn
 from shuttle_engine.physics.model import Model
 from shuttle_engine.records.filters.hbar_scaling import coldest_phonons
 from shuttle_engine.solvers.accuracy.validity import warn_of_the_model
-from shuttle_engine.solvers.lindblad.cutoff import TooManyLevels
-from shuttle_engine.solvers.lindblad.evidence import conditional_doubts
 from shuttle_engine.solvers.rates.cutoff import (
     likely_levels,
     population_advice,
     population_doubts,
 )
 from shuttle_engine.solvers.rates.solve import solve_rates
+from shuttle_engine.solvers.shared.levels import TooManyLevels, conditional_doubts
 
 MOST_LEVELS = 2000  # a propagator is dense, and its cost grows as the cube of the levels
 FEWEST_LEVELS = 12

@@ -23,11 +23,7 @@ from shuttle_engine.records.experiment import Experiment, is_steady
 from shuttle_engine.records.filters.base import Advance, Filtered, RecordFilter, no_progress
 from shuttle_engine.solvers.accuracy.validity import warn_of_the_model
 from shuttle_engine.solvers.lindblad.cutoff import enough_levels
-from shuttle_engine.solvers.lindblad.evidence import (
-    conditional_doubts,
-    cutoff_advice,
-    steady_doubts,
-)
+from shuttle_engine.solvers.lindblad.evidence import cutoff_advice, steady_doubts
 from shuttle_engine.solvers.lindblad.generator import Generator
 from shuttle_engine.solvers.lindblad.inputs import initial_state
 from shuttle_engine.solvers.lindblad.kernels.free import Basis
@@ -46,6 +42,7 @@ from shuttle_engine.solvers.lindblad.steady.solve import solve_steady
 from shuttle_engine.solvers.lindblad.trajectories.kernels.filtering import Filter, advance_filter
 from shuttle_engine.solvers.lindblad.trajectories.unravelling import SMALLEST_HOP
 from shuttle_engine.solvers.lindblad.transient_cutoff import with_enough_levels
+from shuttle_engine.solvers.shared.levels import conditional_doubts
 
 MAX_STEPS = 10**11
 PROBED_CLICKS = 48  # that are followed again with another step

@@ -1,1 +1,1 @@
-"""The one place that chooses and judges a cutoff or a time step, for every caller."""
+"""What all the solvers share in judging a result: tolerances, the verdict, and "auto"."""

@@ -1,18 +1,13 @@
-"""The small parameters of each solver's equation, and the relative errors that they bring.
-
-Each error is an estimate of its leading order, made large enough to cover what the solvers were
-seen to differ by where two of them hold.
-"""
+"""The small parameters that several solvers share. Each solver's own are in its limits.py."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from shuttle_engine.physics.gain import resting_charge, resting_places, within_range
-from shuttle_engine.physics.jumps import by_charge, channel_heating, occupations, tunnelling_rates
-from shuttle_engine.physics.langevin import recoil
+from shuttle_engine.physics.gain import resting_charge, resting_places
 from shuttle_engine.physics.parameters import Parameters
+from shuttle_engine.solvers.results.steady import Steady
 
 
 class Ratio(NamedTuple):
@@ -42,6 +37,16 @@ def likely_motion(model: Parameters) -> Motion:
     charge = float(resting_charge(model, place)[0])
     heating = model.damping * model.n_damping + model.gamma * charge / (2 * model.spacing)
     return Motion(charge, model.spacing * (heating / (model.friction(charge) or 1) + 0.5))
+
+
+def motion_of(model: Parameters, steady: Steady | None) -> Motion:
+    """From a steady state, or else estimated."""
+    if steady is None or math.isnan(steady.x + steady.charge + steady.phonons + steady.heat_cold):
+        return likely_motion(model)
+    static = (steady.x if not model.shape.has_wall else max(model.field, 0) * steady.charge) ** 2
+    swing = model.spacing * (steady.phonons + 0.5) - static / 2
+    energy = max(swing, model.spacing / 2)
+    return Motion(steady.charge, energy, abs(steady.heat_cold) / (model.damping * energy or 1))
 
 
 def broadening(model: Parameters) -> Ratio:
@@ -76,70 +81,3 @@ def sidebands(model: Parameters) -> Ratio:
         "A phonon's energy ħω, over kT of the colder lead,",
         "That lead resolves phonons, and their sidebands are missing",
     )
-
-
-def slowness(model: Parameters, escape_rate: float) -> Ratio:
-    value = (escape_rate + model.friction(1)) / model.spacing
-    matters = model.is_coupled or (model.shape.has_wall and model.gamma)
-    return Ratio(
-        "slow_tunnelling",
-        value,
-        value**2 if matters else 0.0,
-        "The rate of tunnelling and damping, over the angular frequency,",
-        "The tunnelling is not slow, and the coherences that the rate equation drops matter",
-    )
-
-
-def graininess(model: Parameters, motion: Motion) -> Ratio:
-    """A wall, or a kick as large as the state, shows that the oscillator is quantum."""
-    value = model.spacing / motion.energy
-    return Ratio(
-        "many_phonons",
-        value,
-        value * (0.3 * model.shape.has_wall + model.eta**2 / 4),
-        "A phonon's energy, over that of the oscillator,",
-        "With a wall or with strong kicks, a semiclassical state needs many phonons",
-    )
-
-
-def lindblad_faults(model: Parameters, motion: Motion) -> list[Ratio]:
-    """Where the Lindblad equation breaks detailed balance, with the leads taken over the swing."""
-    nodes, weights = np.polynomial.hermite_e.hermegauss(15)
-    x = model.field * motion.charge + math.sqrt(motion.energy) * nodes
-    x = within_range(model, abs(x) if model.shape.has_wall else x)
-    rates, full = tunnelling_rates(model, x), resting_charge(model, x)
-    shares, total = np.array([1 - full, full]) * weights / weights.sum(), rates.sum(axis=0) + 1e-300
-    kicks, drag = (np.vdot(by_charge(each), shares) for each in recoil(model, x))
-    false_kicks = abs(np.vdot(by_charge(channel_heating(model, x)), shares) - kicks / 2)
-    temperatures = np.array([*model.lead_temperatures.values()])[:, None]
-    edges = (rates[::2] * occupations(model, x)[1::2] / temperatures).sum(axis=0)
-    lagging = model.field**2 * edges / (1 + total**2) * shares.sum(axis=0)  # the leads' friction
-    friction = model.friction(motion.charge)
-    damping = friction + drag + lagging.sum() + 1e-300
-    spare = abs(motion.energy - model.spacing * (model.n_load + 0.5)) if model.lift else math.inf
-    shift = model.field**2 * motion.charge / 2 / min(motion.energy, spare + 1e-300)
-    pull = friction * float(lagging @ total) / damping
-    heating = float(false_kicks / motion.energy + drag) / damping
-    return [
-        Ratio(
-            "small_displacement",
-            shift,
-            shift / min(max(motion.imbalance, 0.05), 1),
-            "The energy of the static displacement, over the thermal energy,",
-            "The Lindblad damping pulls toward x = 0, so a static force does false work",
-        ),
-        Ratio(
-            "equipartition",
-            pull,
-            pull,
-            "κΓ/ω², times the leads' share of the damping,",
-            "With leads so fast, the Lindblad damping breaks equipartition",
-        ),
-        Ratio(
-            "kicks_share",
-            heating,
-            heating,
-            "The false heating by the tunnelling's kicks, over the damping,",
-            "The Lindblad kicks have no friction, and so are infinitely hot",
-        ),
-    ]

@@ -8,6 +8,7 @@ import numpy as np
 
 from shuttle_engine.physics.parameters import Parameters
 from shuttle_engine.physics.temperatures import affinity
+from shuttle_engine.quantities import QUANTITIES
 
 TOLERANCE = 0.01  # relative; about the statistical error of the default ensemble
 TIME_STEP_TOLERANCE = 5e-3  # half that of the cutoff: it is the cheaper error to remove
@@ -16,7 +17,7 @@ FALSE_ALARM = 1e-4  # for each comparison of two means that have statistical err
 SMALLEST_SCALE = 1e-3  # a mean of trajectories that vanishes is compared with this instead
 NEAR_ZERO = 0.01  # of its natural size, below which a quantity's error is relative to that
 
-# With a wall, the first grows with the levels without limit. So may ⟨exp(2ηx)⟩, in the rest.
+# These may grow with the levels without limit: the first with a wall, the rest as ⟨exp(2ηx)⟩.
 UNBOUNDED = ("power_quantum", "control_printed", "coupling_source", "coupling_drain")
 # With a wall, rare kicks to high levels make these approach their limit only as levels^(-1/2).
 SLOW = ("power_load_noise", "uncertainty_load")
@@ -50,7 +51,7 @@ def relative(difference: Any, scale: Any) -> Any:
 
 
 def largest_flux(model: Parameters, values: Any) -> float:
-    """In equilibrium nothing flows, and a share of what the bath gives and takes stands in."""
+    """The largest energy flux. Near equilibrium, a thousandth of the baths' exchange instead."""
     exchange = model.spacing * model.friction(1) * (1e-3 * model.n_damping + 1e-6)
     exchange += 1e-3 * bool(model.kappa_hot) * model.gamma * np.max(values.get("charge", 0))
     return float(max(exchange, 1e-300, *(np.max(np.abs(values.get(name, 0))) for name in FLUXES)))
@@ -67,8 +68,14 @@ def first_law_residual(model: Parameters, fluxes: Any, *, printed: bool = False)
     return float(np.max(np.abs(fluxes["energy_rate"] - booked)) / largest_flux(model, fluxes))
 
 
+def natural_size(sizes: Mapping[str, float], name: str) -> float:
+    """A quantity's own entry in `sizes`, or else that of the `scale` in its row, or else 0."""
+    scale = QUANTITIES[name].scale if name in QUANTITIES else ""
+    return sizes.get(name, sizes.get(scale, 0.0))
+
+
 def _natural_sizes(model: Parameters, values: Any) -> dict[str, float]:
-    """Of the quantities that can pass through zero. Any other is judged against itself alone."""
+    """The typical size of each quantity that can pass through zero, for `natural_size`."""
     flux, charge = largest_flux(model, values), float(np.max(values["charge"]))
     phonons = max(float(np.max(values["phonons"])), 1e-7)
     swing, current = math.sqrt(1 + model.spacing * phonons), np.max(np.abs(values["current"]))
@@ -77,18 +84,19 @@ def _natural_sizes(model: Parameters, values: Any) -> dict[str, float]:
     noise = abs(np.nan_to_num(values.get("fano", 0.0))) * current
     heat = flux * min(affinity(model.n_bar), 50) / model.spacing
     lifting = model.lift * model.kappa_load * phonons
-    sizes = dict.fromkeys((*FLUXES, "heat_hot_printed", "power_viscous"), flux)
+    sizes = dict.fromkeys(("flux", "heat_hot_printed"), flux)
     if model.leads:
         coldest = min(filter(None, model.lead_temperatures.values()), default=1.0)
         carried = flux + 1e3 * rounding * max(coldest, abs(model.leads.level_height))
         supply = max(flux, *(np.max(values.get(name, 0)) for name in ("heat_source", "power_bias")))
-        sizes |= dict.fromkeys(("heat_source", "heat_drain"), carried) | {
+        sizes |= {
+            "lead_heat": carried,
             "power_bias": rounding * abs(model.leads.bias),
             "conductance": (1e-2 * current + 1e4 * rounding) / coldest,
             "efficiency_total": max(flux, 10 * lifting) / supply,
         }
     return sizes | {
-        "x": swing / 10,
+        "position": swing / 10,
         "p": 10 * swing,  # zero in a steady state, but for the damping's pull
         "force": 10 * model.kappa * swing,
         "phonons": 1e-7,
@@ -126,7 +134,7 @@ def cutoff_error(model: Parameters, name: str, values: Mapping[str, Any], target
     if name.startswith("uncertainty_"):  # it has a pole where the flow stalls, and its inverse none
         with np.errstate(divide="ignore"):
             value, target = np.nan_to_num(1 / value), np.nan_to_num(1 / np.asarray(target))
-    scale = max(np.max(np.abs(target)), NEAR_ZERO * sizes.get(name, 0.0), 1e-300)
+    scale = max(np.max(np.abs(target)), NEAR_ZERO * natural_size(sizes, name), 1e-300)
     with np.errstate(invalid="ignore", over="ignore"):
         return float(
             np.nan_to_num(np.max(np.abs(value - target)) / scale, nan=np.inf, posinf=np.inf)

@@ -1,38 +1,20 @@
 """Whether a solver's equation holds for a model, however well it is solved."""
 
-import math
+from importlib import import_module
 
 from shuttle_engine.errors import ModelWarning, warn
 from shuttle_engine.physics.parameters import Parameters
 from shuttle_engine.solvers.accuracy import approximations
-from shuttle_engine.solvers.accuracy.approximations import Motion, Ratio
+from shuttle_engine.solvers.accuracy.approximations import Ratio
 from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
-from shuttle_engine.solvers.results.steady import RateState, Steady
-
-EXACT = ("quantum", "phase_space", "rates")  # those that solve an equation, and do not sample it
-
-
-def _motion(model: Parameters, steady: Steady | None) -> Motion:
-    if steady is None or math.isnan(steady.x + steady.charge + steady.phonons + steady.heat_cold):
-        return approximations.likely_motion(model)
-    static = (steady.x if not model.shape.has_wall else max(model.field, 0) * steady.charge) ** 2
-    swing = model.spacing * (steady.phonons + 0.5) - static / 2
-    energy = max(swing, model.spacing / 2)
-    return Motion(steady.charge, energy, abs(steady.heat_cold) / (model.damping * energy or 1))
+from shuttle_engine.solvers.accuracy.verdict import CheckedState, Request
+from shuttle_engine.solvers.results.steady import Steady
+from shuttle_engine.solvers.table import DETERMINISTIC, SOLVERS
 
 
 def own_ratios(model: Parameters, solver: str, steady: Steady | None = None) -> list[Ratio]:
     """The small parameters of this solver alone: from its result, or else estimated."""
-    if solver == "rates":
-        fastest = model.rate_source + model.rate_drain
-        escape = steady.escape_rate if isinstance(steady, RateState) else fastest
-        return [approximations.slowness(model, escape)]
-    found = [approximations.sidebands(model)]
-    if solver == "quantum" and model.detailed_balance:
-        found += approximations.lindblad_faults(model, _motion(model, steady))
-    if solver == "phase_space":
-        found.append(approximations.graininess(model, _motion(model, steady)))
-    return found
+    return import_module(SOLVERS[solver].module("limits")).small_parameters(model, steady)
 
 
 def model_error(model: Parameters, solver: str, steady: Steady | None = None) -> float:
@@ -41,7 +23,7 @@ def model_error(model: Parameters, solver: str, steady: Steady | None = None) ->
 
 def better_solver(model: Parameters, solver: str, tolerance: float = TOLERANCE) -> str:
     """A sentence that names another solver which should hold here, or nothing."""
-    errors = {other: model_error(model, other) for other in EXACT if other != solver}
+    errors = {other: model_error(model, other) for other in DETERMINISTIC if other != solver}
     best = min(errors, key=errors.__getitem__)
     if errors[best] > tolerance:
         return ""
@@ -82,3 +64,12 @@ def model_doubt(
 def warn_of_the_model(model: Parameters, solver: str, steady: Steady | None = None) -> None:
     if doubt := model_doubt(model, solver, steady):
         warn(doubt, ModelWarning)
+
+
+def with_model_doubt(found: CheckedState, request: Request) -> CheckedState:
+    """Add the verdict on the equation to a solver's verdict on its numerics."""
+    model = found.steady.model
+    if request.options.get("charge") is not None:
+        model = model.closed()
+    doubt = model_doubt(model, found.solver, found.steady, request.allowed)
+    return found.with_diagnostic(ModelWarning, doubt)

@@ -1,32 +1,14 @@
 """What a single solve reveals about its own cutoff, at no further cost."""
 
-import math
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from shuttle_engine.arrays import Array
 from shuttle_engine.errors import CutoffWarning, ShuttleError, warn
-from shuttle_engine.physics.gain import classical_states, resting_places
-from shuttle_engine.physics.parameters import AUTO, BEYOND_THE_LIMIT, MAX_LEVELS, Parameters
-from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE, TOP_TOLERANCE, first_law_residual
+from shuttle_engine.physics.parameters import BEYOND_THE_LIMIT, MAX_LEVELS, Parameters
+from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
 from shuttle_engine.solvers.accuracy.validity import better_solver, model_error, warn_of_the_model
 from shuttle_engine.solvers.results.steady import Steady
-
-
-def farthest_swing(model: Parameters) -> dict[float, float]:
-    """The phonons of the farthest classical state, about each place where the island can rest."""
-    if not model.field and not model.gamma:
-        return {0.0: 0.0}
-    model = replace(model, levels=AUTO)
-    return {place: classical_states(model, place).farthest for place in resting_places(model)}
-
-
-def with_room(phonons: float) -> int:
-    """The fewest levels that hold a state of so many phonons, with room for its width."""
-    return math.ceil(phonons + 2 * math.sqrt(phonons))
+from shuttle_engine.solvers.shared.levels import doubts, farthest_swing, with_room
 
 
 def levels_to_reach(model: Parameters) -> int:
@@ -38,43 +20,25 @@ def levels_to_reach(model: Parameters) -> int:
 
 
 def without(values: Mapping[str, Any], own: Iterable[str] | None) -> dict[str, Any]:
-    """A user's observable may stand in the place of one of ours, and is then no evidence."""
+    """The values to judge by. If a user's observable hides a flux, the energy cannot be checked."""
     hidden = {*(own or ())} & {"power_field", "power_load"}
     return {name: values[name] for name in (["top_population"] if hidden else values)}
-
-
-def _crowded(top: float, allowed: float) -> list[str]:
-    return [] if top <= allowed else [f"the top tenth of them holds {top:.2g} of the state"]
-
-
-def doubts(model: Parameters, values: Mapping[str, Any], margin: float = 1) -> list[str]:
-    """Signs of too few levels in the means of the master equation, each as a clause."""
-    found = _crowded(np.max(values["top_population"]), margin * TOP_TOLERANCE)
-    residual = first_law_residual(model, values) if "energy_rate" in values else 0
-    if not residual <= margin * TOLERANCE:
-        found.append(f"the energy balance misses by {residual:.1%}")
-    return found
 
 
 def steady_doubts(
     model: Parameters, values: Mapping[str, Any], charge: int | None = None, margin: float = 1
 ) -> list[str]:
-    """The same for a steady state, which has had the time to reach a distant orbit."""
+    """Signs of too few levels in a steady state, which may also lie on a distant orbit."""
     found = doubts(model, values, margin)
     if charge is None and (needed := levels_to_reach(model)) > model.levels:
         found.append(f"the classical motion has a state that needs {needed} levels or more")
     return found
 
 
-def conditional_doubts(top_population: Array) -> list[str]:
-    """For records, shape (records, times). Few of them swing far, and may do so for a moment."""
-    passing = TOP_TOLERANCE * max(1, 100 / len(top_population))
-    return _crowded(top_population.mean(), TOP_TOLERANCE) or _crowded(
-        top_population.mean(axis=0).max(), passing
-    )
-
-
-def cutoff_advice(model: Parameters, found: Iterable[str]) -> str:
+def cutoff_advice(model: Parameters, found: list[str]) -> str:
+    """The signs of too few levels and the remedy, or nothing if there are no signs."""
+    if not found:
+        return ""
     remedy = 'Raise levels, or set it to "auto".'
     if max(model.levels + 1, levels_to_reach(model)) > MAX_LEVELS:
         remedy = f"The limit is {MAX_LEVELS} levels. {BEYOND_THE_LIMIT}"
@@ -86,7 +50,7 @@ def cutoff_advice(model: Parameters, found: Iterable[str]) -> str:
 
 
 def report(model: Parameters, found: list[str], steady: Steady | None = None) -> None:
-    """Warn of the Lindblad equation where it is in doubt, and of what was `found` of the cutoff."""
+    """Warn if the Lindblad equation is in doubt, and of the signs of too few levels in `found`."""
     warn_of_the_model(model, "quantum", steady)
     if found:
         warn(cutoff_advice(model, found), CutoffWarning)

@@ -11,17 +11,11 @@ from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import MAX_LEVELS
 from shuttle_engine.physics.states import MAX_AMPLITUDE, weight_beyond
 from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE, TOP_TOLERANCE
-from shuttle_engine.solvers.lindblad.cutoff import (
-    LADDER,
-    MARGIN,
-    TooManyLevels,
-    cutoff_errors,
-    enough_levels,
-)
-from shuttle_engine.solvers.lindblad.evidence import doubts
+from shuttle_engine.solvers.lindblad.cutoff import LADDER, MARGIN, enough_levels
 from shuttle_engine.solvers.lindblad.evolution.solve import solve_evolution
 from shuttle_engine.solvers.lindblad.inputs import as_own_size, padded
 from shuttle_engine.solvers.results.series import Evolution
+from shuttle_engine.solvers.shared.levels import TooManyLevels, cutoff_errors, doubts
 
 ROUGH = 1e-3  # a tolerance for the time step: a tenth of that of the cutoff
 FOLLOWED_CYCLES = 40  # of a longer run, the steady state vouches for the rest

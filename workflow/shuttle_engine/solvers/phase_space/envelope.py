@@ -1,8 +1,11 @@
 """A first estimate W(r) of the density, which places the grid and is factored out of the solution.
 
-Hold the orbit at the energy E = r²/2, and weigh the energy that it gains in a cycle by exp(λE). The
-mean of that weight stays constant for one λ other than 0, and W = exp(-∫λ dE). In equilibrium λ is
-1/T. This needs only the charge's two-state equation, and holds however fast or slow that is.
+Hold the orbit at the energy E = r²/2, and let ΔE be the energy that it gains in a cycle. The
+equation ⟨exp(λΔE)⟩ = 1 has one root λ(E) other than 0, and W = exp(-∫λ dE). In equilibrium λ is
+1/T, and so it is called the coldness.
+
+That mean is the largest eigenvalue of one cycle's propagator of the charge's two-state equation,
+with λ × drift + λ² × diffusion added to its diagonal. It holds however fast or slow the charge is.
 """
 
 import math
@@ -16,7 +19,7 @@ from shuttle_engine.arrays import Array
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.gain import gain, resting_charge, resting_places, within_range
 from shuttle_engine.physics.jumps import by_charge, steepness, tunnelling_rates
-from shuttle_engine.physics.langevin import as_felt, bath_noise, coefficients
+from shuttle_engine.physics.langevin import bath_noise, coefficients, with_effective_temperatures
 from shuttle_engine.physics.model import Model
 
 DEPTH = 21.0  # the grid ends where ln W, weighted for each quantity, has fallen by this much
@@ -28,7 +31,11 @@ SUBDIVISIONS = 32
 
 
 class Orbits:
-    """Circles about `centre`, in steps within which the rates are held constant."""
+    """Circles about `centre`, in steps within which the rates are held constant.
+
+    Arrays have the shape (step, radius). `drift` and `diffusion` are those of the energy, and have
+    the charge as a first axis.
+    """
 
     def __init__(self, model: Model, centre: float, radii: Array, phases: int) -> None:
         self.dt = model.cycle / phases
@@ -42,13 +49,14 @@ class Orbits:
         self.diffusion = (terms.noise_v * v**2 + terms.noise_u * u**2) / 2
 
     def growth(self, tilt: Array) -> Array:
-        """The growth of ⟨exp(λE)⟩ in a cycle, as a logarithm, over λ."""
+        """ln⟨exp(λΔE)⟩/λ on each circle, with λ = `tilt`."""
         on, off, (empty, full) = self.on, self.off, tilt * (self.drift + tilt * self.diffusion)
+        # Each step has the matrix [[empty - on, off], [on, full - off]], with the larger
+        # eigenvalue `top`. Its propagator is [[a, b], [c, d]] × exp(top × dt).
         mean, half = (empty + full - on - off) / 2, (empty - full - on + off) / 2
         root = np.sqrt(half**2 + on * off) + 1e-300
         determinant = empty * full - on * full - off * empty
         top = np.where(mean < 0, determinant / (-abs(mean) - root), mean + root)
-        # Each step's propagator over exp(top × dt), formed with no subtraction.
         large = root + abs(half)
         small, moved = on * off / large, -np.expm1(-2 * root * self.dt) / (2 * root)
         left = np.exp(-2 * root * self.dt)
@@ -62,7 +70,7 @@ class Orbits:
         return (total + np.log((a + d) / 2 + np.sqrt((a - d) ** 2 / 4 + b * c))[0]) / tilt
 
     def coldness(self, probe: Array) -> Array:
-        """λ, where `growth` is 0. It is nearly linear, so begin with the line through ±`probe`."""
+        """The λ at which `growth` is 0. It is nearly linear, so start from its line at ±`probe`."""
         above, below = self.growth(probe), self.growth(-probe)
         drift, rise = (above + below) / 2, np.maximum((above - below) / 2, 1e-300)
         sign, size = -np.sign(drift), np.log(probe)
@@ -81,13 +89,13 @@ class Orbits:
 
 @dataclass(frozen=True, eq=False)
 class Envelope:
-    """ln W and its slope against the radius about `centre`, and on fine `radii` what it implies."""
+    """ln W against the radius about `centre`. The arrays are given at the fine `radii`."""
 
     centre: float
     log_weight: PchipInterpolator
     radii: Array
-    relevance: Array  # the logarithm of the share of a radius in the quantity that needs it most
-    charges: Array  # the share of each
+    relevance: Array  # ln of the largest share that a radius has in any mean or cumulant
+    charges: Array  # the probability of each charge
     core: float  # the narrowest feature that the density may have at the centre
     contrast: Array  # by how much its logarithm may vary around each circle
     unreachable: float  # the phonons of a state behind too high a barrier, or else NaN
@@ -99,7 +107,7 @@ class Envelope:
 
 
 def _thermal_radius(model: Model) -> float:
-    """Of the coldest bath or lead."""
+    """√T of the coldest bath or lead, which is the width of the narrowest state."""
     baths = [bath_noise(model, n) / (2 * model.friction(n)) for n in (0, 1) if model.friction(n)]
     leads = model.lead_temperatures.values() if model.moving_level else ()
     return math.sqrt(max(min(*baths, *leads, math.inf), model.spacing / 8))
@@ -143,7 +151,7 @@ def _pull_of_the_charge(model: Model, centre: float, radii: Array, coldness: Arr
 
 
 def _without_runaway(survey: Array) -> Array:
-    """Kicks with no friction win far enough inside a lead, which is no state of the device."""
+    """Drop the outer radii, where frictionless kicks outgrow the damping: no state lies there."""
     if not len(confined := np.flatnonzero(survey[1] > 0)):
         raise ShuttleError(
             "The oscillator has no steady state: the tunnelling's kicks heat it faster than it is "
@@ -193,7 +201,8 @@ def _envelope(model: Model, centre: float, survey: Array) -> Envelope:
 
 def envelope_of(model: Model) -> Envelope:
     """Survey every radius that a state could have, and then more finely those that it does have."""
-    places = resting_places(model := as_felt(model))
+    model.shape.require_parabola('the solver "phase_space"')
+    places = resting_places(model := with_effective_temperatures(model))
     centre = 0.0 if model.shape.has_wall else (places[0] + places[-1]) / 2
     smallest = _thermal_radius(model) / 4
     largest = max(_largest_radius(model), 10 * smallest)

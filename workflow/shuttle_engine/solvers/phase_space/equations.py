@@ -1,7 +1,18 @@
 """The Fokker-Planck equation on a grid, as a banded matrix, and its factors.
 
-The unknowns are the total density and the part of it that has the rarer charge. No tunnelling rate
-then enters the first one's equation, and a rare charge keeps its digits.
+With ρ_n the density of the charge n, and ∇ = (∂_x, ∂_p):
+
+    ∂ρ_n/∂t = -∇·(v_n ρ_n) + ∇·(D_n ∇ρ_n)/2 - w_n ρ_n + w_(1-n) ρ_(1-n)
+
+v_n is the drift and D_n the noise of `physics/langevin.py`, and w_n is the rate at which the charge
+n ends. The equation is multiplied by each test function φ, and integrated by parts.
+
+The two unknowns are not ρ_0 and ρ_1, but their sum, and the rarer of them over its expected share.
+No tunnelling rate then enters the first one's equation, and a rare charge keeps its digits.
+
+In the sums below, `n` and `m` are charges, `e` is one of the two equations, and `u` one of the two
+unknowns. An offset is the index of an unknown's spline less that of the test function's, plus
+DEGREE.
 """
 
 import numpy as np
@@ -11,7 +22,12 @@ from scipy.linalg import get_lapack_funcs
 from shuttle_engine.arrays import Array
 from shuttle_engine.physics.gain import within_range
 from shuttle_engine.physics.jumps import by_charge, lead_couplings, tunnelling_rates
-from shuttle_engine.physics.langevin import as_felt, balanced_kicks, coefficients, recoil
+from shuttle_engine.physics.langevin import (
+    balanced_kicks,
+    coefficients,
+    recoil,
+    with_effective_temperatures,
+)
 from shuttle_engine.physics.model import Model
 from shuttle_engine.solvers.phase_space.envelope import Envelope
 from shuttle_engine.solvers.phase_space.grid import DEGREE, POINTS, Grid
@@ -34,14 +50,18 @@ def _slowing(model: Model, x: Array) -> Array:
 
 
 class Equations:
-    """∫φ dρ/dt = ∫(φ, ∂_r φ, ∂_θ φ) · terms · (ρ, ∂_r ρ, ∂_θ ρ), for each test function φ.
+    """∫φ ∂ρ/∂t, as a sum of `terms`. Each multiplies one derivative of φ and one of ρ:
 
-    Coefficients have the shape (2, splines, angles). `terms` has the two equations and the two
-    unknowns as its first axes.
+    plain: φ ρ                   radial_spread: ∂_r φ ∂_r ρ
+    radial: ∂_r φ ρ              angular_spread: ∂_θ φ ∂_θ ρ
+    angular: ∂_θ φ ρ             mixed_spread: ∂_r φ ∂_θ ρ + ∂_θ φ ∂_r ρ
+
+    A term has the shape (equation, unknown, radius, angle). The coefficients of a solution have the
+    shape (unknown, spline, angle).
     """
 
     def __init__(self, model: Model, envelope: Envelope, grid: Grid) -> None:
-        model = as_felt(model)
+        model = with_effective_temperatures(model)
         self.model, self.grid, self.x = model, grid, within_range(model, grid.x)
         slowing = _slowing(model, self.x)
         self.rates = slowing * tunnelling_rates(model, self.x)
@@ -58,7 +78,8 @@ class Equations:
             name: np.einsum("en,nu,n...->eu...", self.to_unknowns, self.to_charges, term)
             for name, term in self._motion(envelope.centre, balanced).items()
         }
-        # A kick comes with a jump, so the two charges share it. Equilibrium is then exact for each.
+        # The kicks that no friction balances come with a jump, half before it and half after. So
+        # each charge takes half of their diffusion, and equilibrium is then exact for each.
         for name, term in self._spread(0, by_charge(excess) / 2).items():
             self.terms[name] += np.einsum(
                 "en,mu,m...->eu...", self.to_unknowns, self.to_charges, term
@@ -87,7 +108,7 @@ class Equations:
         return {"radial": radial, "angular": 1 + angular} | self._spread(noise_x, noise_p)
 
     def densities(self, unknowns: Array) -> Array:
-        """The field of each charge."""
+        """The density of each charge on the grid, from the coefficients of the unknowns."""
         return self.grid.field(np.tensordot(self.to_charges, unknowns, 1))
 
     def _overlaps(self, test: Array, trial: Array, term: Array) -> Array:
@@ -129,7 +150,11 @@ class Equations:
         return found
 
     def flux_rows(self, peak: int) -> Array:
-        """The probability that enters all the splines from each one on, away from the `peak`."""
+        """For each spline, the row that gives the probability flux through its circle.
+
+        That is the sum of the total density's equations over all angles, and over this spline and
+        those beyond it, as seen from the `peak`. It is formed directly, with no cancellation.
+        """
         grid, slopes = self.grid, self.grid.slopes
         inward, outward = slopes.cumsum(axis=1), slopes[:, ::-1].cumsum(axis=1)[:, ::-1]
         inward[:, -1] = outward[:, 0] = 0
@@ -138,7 +163,10 @@ class Equations:
 
 
 class Factors:
-    """The LU factors of `Equations.blocks`, which are overwritten."""
+    """The banded LU factors of `Equations.blocks`, which are overwritten.
+
+    With `careful`, each solve is repeated once on its own residual.
+    """
 
     def __init__(self, blocks: Array, careful: bool = False) -> None:
         splines, size = len(blocks), 2 * blocks.shape[2]
@@ -166,7 +194,7 @@ class Factors:
     def solve(self, target: Array) -> Array:
         rows = target.swapaxes(0, 1).reshape(self.scales.shape) * self.scales
         found = self._inverse(rows)
-        if self.rows is not None:  # a second solve, for what the pivoting left of the first
+        if self.rows is not None:
             near = sliding_window_view(np.pad(found, ((DEGREE, DEGREE), (0, 0))), OFFSETS, axis=0)
             found += self._inverse(
                 rows - (self.rows @ near.swapaxes(1, 2).reshape(len(rows), -1, 1))[..., 0]
@@ -175,10 +203,10 @@ class Factors:
 
 
 class Stationary:
-    """The steady state, and the inverse of L among states that have no total probability.
+    """The solution of Lρ = 0, and the inverse of L among densities whose integral is zero.
 
-    For each spline, one angle's equation gives way to that of the flux through its circle. The
-    weights of two states then follow however little flows between them, and at any Q.
+    On each spline, the equation of one angle is replaced by "no probability crosses this circle".
+    That fixes the weights of two states however little flows between them, and at any Q.
     """
 
     def __init__(self, equations: Equations) -> None:
@@ -195,7 +223,7 @@ class Stationary:
         self.densities = grid.field(self.coefficients)
 
     def response(self, tested: Array) -> Array:
-        """The densities on which L gives this, for each charge and test function."""
+        """Solve Lρ = f for ρ, given ∫φf for each charge and each test function φ."""
         equations, peak = self.equations, self.peak
         target, weights = (
             np.tensordot(equations.to_unknowns, tested, 1),

@@ -1,8 +1,11 @@
 """The polar grid, x = centre + r cos θ and p = -r sin θ, and the functions that live on it.
 
-A density is W(r) times quadratic splines in r, at each of some angles. It is tested against the
-splines themselves. Those hold 1, x, p and the energy exactly, so the grid conserves probability and
-keeps the first law. A field is an array over (radii, angles), and stands for W times its values.
+At each angle θ_a, a density is ρ(r, θ_a) = W(r) Σ_s c[s, a] B_s(r). Here W is the envelope, B_s are
+quadratic B-splines, and c are its *coefficients*. The test functions φ are the B_s themselves.
+They hold 1, x, p and the energy exactly, so the grid conserves probability and keeps the first law.
+
+A *field* is an array over (radius, angle), at the quadrature points of every cell. It stands for W
+times its values, so it stays of order one far into the tails.
 """
 
 from functools import lru_cache
@@ -67,7 +70,10 @@ def crowded(angles: Angles, front: float) -> Angles:
 
 
 def cell_measure(envelope: Envelope, depth: float) -> tuple[Array, Array]:
-    """Fine radii, and how many cells of a coarse grid should lie below each."""
+    """Fine radii, and how many cells of the coarsest grid should lie below each.
+
+    The cells are spread over the range of r, the fall of ln W, and ln r near the centre.
+    """
     radii = envelope.radii[envelope.span(depth)]
     steps = 3 * np.diff(radii) / (radii[-1] - radii[0])
     steps += abs(np.diff(envelope.log_weight(radii))) / 7
@@ -76,7 +82,12 @@ def cell_measure(envelope: Envelope, depth: float) -> tuple[Array, Array]:
 
 
 class Grid:
-    """Arrays over (cell, spline that is not zero there, point of the cell) describe the splines."""
+    """The cells, the quadrature and the splines.
+
+    `values`, `slopes` and `test_weights` have the shape (cell, k, point). Their index k counts the
+    DEGREE + 1 splines that are not zero in that cell, and `local[cell, k]` is that spline's number.
+    `trial_slopes` is the derivative of W B_s, over W. `measure` has the weights of an integral.
+    """
 
     def __init__(self, envelope: Envelope, depth: float, cells: int, angles: Angles) -> None:
         radii, measure = cell_measure(envelope, depth)
@@ -94,7 +105,7 @@ class Grid:
         combs = BSpline(knots, np.eye(DEGREE + 1)[np.arange(self.splines) % (DEGREE + 1)], DEGREE)
         which = np.arange(cells)[:, None], slice(None), self.local % (DEGREE + 1)
         self.values, self.slopes = combs(r)[which], combs(r, 1)[which]
-        # Smooth within each cell, W leaves the quadrature nearly exact.
+        # ln W is made smooth within each cell, so that the quadrature stays nearly exact.
         log_weight = CubicSpline(edges, envelope.log_weight(edges))
         height = log_weight(r)
         self.trial_slopes = self.slopes + self.values * log_weight(r, 1)[:, None]
@@ -112,11 +123,11 @@ class Grid:
         return values.reshape(*coefficients.shape[:-2], len(self.r), -1)
 
     def field(self, coefficients: Array) -> Array:
-        """From the coefficients, shape (..., splines, angles)."""
+        """The field of these coefficients, whose shape is (..., splines, angles)."""
         return self._summed(self.values, coefficients)
 
     def gradient(self, coefficients: Array) -> tuple[Array, Array]:
-        """The derivatives of their density in x and in p."""
+        """∂ρ/∂x and ∂ρ/∂p as fields, from the coefficients of ρ."""
         radial = self._summed(self.trial_slopes, coefficients)
         angular = self.field(coefficients) @ self.angles.derivative.T / self.r
         return self.cos * radial - self.sin * angular, -self.sin * radial - self.cos * angular
@@ -149,5 +160,5 @@ class Grid:
 
 
 def band_bytes(cells: int, angles: int) -> int:
-    """Of the factors of a grid's equations, in real numbers."""
+    """The memory that the real LU factors of a grid take."""
     return 8 * (cells + DEGREE) * 3 * (DEGREE + 1) * (2 * angles) ** 2

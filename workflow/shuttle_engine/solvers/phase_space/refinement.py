@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.jumps import steepness
 from shuttle_engine.physics.model import Model
-from shuttle_engine.solvers.accuracy.tolerances import NEAR_ZERO, TOLERANCE
-from shuttle_engine.solvers.phase_space.envelope import DEPTH, Envelope, envelope_of
-from shuttle_engine.solvers.phase_space.equations import Equations, Stationary
+from shuttle_engine.quantities import QUANTITIES
+from shuttle_engine.solvers.accuracy.tolerances import NEAR_ZERO, natural_size
+from shuttle_engine.solvers.phase_space.envelope import DEPTH, Envelope
 from shuttle_engine.solvers.phase_space.grid import (
     Angles,
     Grid,
@@ -23,11 +22,7 @@ from shuttle_engine.solvers.phase_space.grid import (
     cell_measure,
     crowded,
 )
-from shuttle_engine.solvers.phase_space.solve import Solution, solve_on_grid
-from shuttle_engine.solvers.phase_space.spectrum import Line, line_of
-from shuttle_engine.solvers.results.steady import PhaseSpaceState
-from shuttle_engine.solvers.shared.conductance import bias_scale, conductance
-from shuttle_engine.solvers.shared.progress import solving
+from shuttle_engine.solvers.phase_space.solve import Solution
 
 ANGLES = (7, 11, 15, 21, 29, 41, 57, 79, 109, 151, 209)
 GROWTH = 1.45  # of the cells, from one grid to the next
@@ -35,21 +30,13 @@ MARGIN = 0.4  # of the tolerance, by which a coarser grid may differ
 MOST_BYTES = 3.6e8  # of the factors; the solve then stays under 1 GB
 MOST_CELLS = 600
 WIDE = 6  # an orbit along which a rate changes by more than e to this power
-NO_DIGITS = 0.3  # a quantity that still changes by this share is reported as NaN
 SPILL = 1e-5  # the share of the state that may lie in a cell at the grid's edge
 DEPTHS = tuple(factor * DEPTH for factor in (0.8, 1, 1.3, 1.7, 2.3, 3.2))
-# Each has a pole where these flows vanish. Near it, it is NaN, as it is where nothing flows at all.
-RATIOS = {
-    "fano": ("current",),
-    "uncertainty_current": ("current",),
-    "uncertainty_load": ("power_load",),
-    "efficiency": ("heat_hot", "control", "power_field"),
-    "efficiency_total": ("heat_hot", "heat_source", "power_bias", "heat_drain", "heat_cold"),
-}
+RATIOS = {name: row.divides_by for name, row in QUANTITIES.items() if row.divides_by}
 
 
 class Refined(NamedTuple):
-    """`changes` are the relative ones of each quantity, between this grid and coarser ones."""
+    """The finest solution, and how much each quantity differs from it on coarser grids."""
 
     solution: Solution
     changes: dict[str, float]
@@ -64,7 +51,8 @@ def _changes(fine: Solution, coarse: Solution) -> dict[str, float]:
     """A net flow near zero is judged against the flows both ways, and a ratio against 0.1."""
     found = {}
     for name, value in fine.values.items():
-        other, size = coarse.values[name], fine.both_ways.get(name, 0.1 * (name in RATIOS))
+        other, size = coarse.values[name], natural_size(fine.both_ways, name)
+        size = size or 0.1 * (name in RATIOS)
         if value == other or (name == "carnot") or (name in RATIOS and math.isnan(value)):
             found[name] = 0.0
         else:
@@ -91,7 +79,7 @@ def angles_for(model: Model, envelope: Envelope, count: int) -> Angles:
 
 
 def _first_angles(model: Model, envelope: Envelope) -> int:
-    """An index in ANGLES. Two grids that are both too coarse could agree, and both miss a well."""
+    """Where to start in ANGLES. Two coarser grids could agree with each other and miss a well."""
     span = envelope.span(DEPTH / 2)
     contrast, swing = envelope.contrast[span].max(), 2 * model.eta * envelope.radii[span[-1]]
     bends = steepness(model) * envelope.radii[span[-1]]
@@ -100,7 +88,7 @@ def _first_angles(model: Model, envelope: Envelope) -> int:
 
 
 class Size(NamedTuple):
-    """A grid, by its place on each of three ladders."""
+    """A grid: an index in DEPTHS, a power of GROWTH for the cells, and an index in ANGLES."""
 
     depth: int
     cells: int
@@ -134,7 +122,7 @@ class Grids:
         return self.solved[size]
 
     def changes(self, size: Size, ladder: str) -> dict[str, float]:
-        """Between this grid and the one below it on a ladder."""
+        """The changes from the next smaller grid in one of the three: depth, cells or angles."""
         return _changes(self[size], self[size._replace(**{ladder: getattr(size, ladder) - 1})])
 
 
@@ -159,6 +147,7 @@ def refined(
     tolerance: float,
     most_bytes: float = MOST_BYTES,
 ) -> Refined:
+    """Run `solve` on ever finer grids, until its values settle or the memory runs out."""
     grids, allowed = Grids(model, envelope, solve, most_bytes), MARGIN * tolerance
     size = wanted = Size(1, 1, _first_angles(model, envelope))
     while not grids.fits(size) and size.angles > 1:
@@ -196,82 +185,3 @@ def _note(
         "the island swings far into a lead. Do not rely on this result. At a modest Q, sampling "
         "can check it."
     )
-
-
-def _resolved(found: Refined, tolerance: float) -> dict[str, float]:
-    """The values, with 0 for a flow below its own error, and NaN for what is unknown."""
-    allowed = dict.fromkeys(RATIOS, NO_DIGITS if found.note else tolerance)
-    values = {
-        name: value if found.changes[name] <= allowed.get(name, NO_DIGITS) else math.nan
-        for name, value in found.solution.values.items()
-    }
-    for name, size in found.solution.both_ways.items():
-        if name in values and abs(values[name]) < NEAR_ZERO * size * max(found.changes[name], 1e-9):
-            values[name] = 0.0
-    for ratio, flows in RATIOS.items():
-        if ratio in values and not any(values[name] for name in flows):
-            values[ratio] = math.nan
-    values.pop("current_noise", None)
-    return values
-
-
-def phase_space_state(
-    model: Model, tolerance: float = TOLERANCE, fano: bool = True, slope: bool = False
-) -> PhaseSpaceState:
-    """The steady state on a grid that is fine enough. With `slope`, also the `conductance`."""
-    model.require_steady_state(leads_damp=True)
-
-    def solve(grid: Grid) -> Solution:
-        found = solve_on_grid(model, envelope, grid, fano)
-        if slope:
-            found.values["conductance"] = conductance(
-                model,
-                lambda other: solve_on_grid(other, envelope, grid, False).values["current"],
-                found.values["current"],
-            )
-            found.both_ways["conductance"] = 100 * found.both_ways["current"] / bias_scale(model)
-        return found
-
-    with solving("phase space"):
-        envelope = envelope_of(model)
-        found = refined(model, envelope, solve, tolerance)
-    return _state(model, _resolved(found, tolerance), found)
-
-
-def _state(model: Model, values: dict[str, float], found: Refined) -> PhaseSpaceState:
-    grid = found.solution.grid
-    places = grid.centre, grid.r[:, 0], grid.angles.theta
-    density, sizes = found.solution.densities * grid.weight, (grid.cells, grid.angles.size)
-    return PhaseSpaceState(model, values, density, *places, *sizes, found.error, found.note)
-
-
-def resonance_line(model: Model, tolerance: float = TOLERANCE) -> tuple[Line, PhaseSpaceState]:
-    """The peak of the spectrum of x. Its frequency is judged against its width, or its shift."""
-    model.require_steady_state(leads_damp=True)
-    guesses = [Line(model.spacing, min(model.friction(0.5) + 1e-3 * model.is_coupled, 0.1))]
-
-    def solve(grid: Grid) -> Solution:
-        state = Stationary(Equations(model, envelope, grid))
-        spill, sizes = state.spill(), {}
-        try:
-            guesses.append(line := line_of(state, guesses[-1]))
-        except ShuttleError as error:
-            if len(failures) > 2:  # on one coarse grid, it may be the grid's fault
-                raise
-            failures.append(error)
-            line = Line(math.nan, math.nan)
-        sizes["the shift of the frequency"] = line.linewidth / NEAR_ZERO
-        values = {
-            "the shift of the frequency": line.frequency - model.spacing,
-            "the linewidth": line.linewidth,
-        }
-        return Solution(values, sizes, spill, grid, state.densities)
-
-    with solving("resonance"):
-        envelope, failures = envelope_of(model), list[ShuttleError]()
-        found = refined(model, envelope, solve, tolerance, MOST_BYTES / 4)
-    shift, linewidth = found.solution.values.values()
-    if math.isnan(linewidth):
-        raise failures[-1]
-    means = solve_on_grid(model, envelope, found.solution.grid, fano=False).values
-    return Line(model.spacing + shift, linewidth), _state(model, means, found)

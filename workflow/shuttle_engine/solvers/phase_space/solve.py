@@ -78,6 +78,7 @@ def _means(state: Stationary) -> dict[str, Any]:
 def _both_ways(
     model: Model, values: dict[str, float], kicks: float, events: float
 ) -> dict[str, float]:
+    """For each net flow, the size of the flows in the two directions. See `natural_size`."""
     energy = values["power_viscous"] / model.kappa if model.kappa else 0.0
     energy = abs(energy) + model.spacing * (values["phonons"] * (not model.kappa) + 0.5)
     hot = values["charge"] * (model.gamma / 2 + model.kappa_hot * energy)
@@ -88,18 +89,17 @@ def _both_ways(
     exchange = hot + cold + kicks or electrons / 10
     coldness = min(affinity(model.n_bar), 50) / model.spacing
     return {
-        "x": energy**0.5,
+        "position": energy**0.5,
         "p": 100 * energy**0.5,
         "phonons": 1,
         "current": events / 1000,
         "heat_hot": hot,
         "heat_cold": cold,
         "control": kicks,
-        "power_field": exchange,
+        "flux": exchange,
         "power_load": model.kappa_load * energy,
         "power_viscous": model.kappa * energy,
-        "heat_source": hot + cold + kicks + electrons / 10,
-        "heat_drain": hot + cold + kicks + electrons / 10,
+        "lead_heat": hot + cold + kicks + electrons / 10,
         "entropy_production": (hot + cold + kicks) * coldness + events / 10,
     }
 
@@ -123,22 +123,17 @@ def solve_on_grid(model: Model, envelope: Envelope, grid: Grid, fano: bool = Tru
     values = {name: means[name] for name in ("x", "p", "charge")} | bath_fluxes(model, means)
     values["current"] = net(lead.trace(1, densities), CONDITION * events)
     values |= {"control": control.sum(), "power_field": model.field * means["charged_p"]}
-    values |= {"efficiency": thermodynamics.efficiency(values), "carnot": model.carnot}
-    if thermodynamics.has_lead_fluxes(model):
-        from_leads = by_lead(equations.rates * electron_heat(model, grid.x)) + control
-        values |= thermodynamics.lead_fluxes(model, values, *from_leads)
-    heats = values
-    if model.detailed_balance:
-        in_leads = thermodynamics.entropy_of_heats(model, values)
-        # In blockade the cold bath's own error would swamp the entropy. The first law's would not.
-        given = values["heat_hot"] + values["heat_source"] + values["power_bias"]
-        heats = values | {"heat_cold": given - values["heat_drain"] - values["power_load"]}
-    elif model.moving_level and model.field:
-        in_leads = by_lead(electron_entropy(model, equations.x)).sum()
-    else:
-        in_leads = thermodynamics.leads_entropy(model, values["current"])
+    values = thermodynamics.completed(
+        model, values, lambda: by_lead(equations.rates * electron_heat(model, grid.x)) + control
+    )
     both_ways = _both_ways(model, values, abs(by_lead(kicks / 2).sum()), events)
-    entropy = thermodynamics.entropy_production(model, heats, in_leads)
+
+    def in_leads() -> float:
+        return by_lead(electron_entropy(model, equations.x)).sum()
+
+    entropy = thermodynamics.entropy_production(
+        model, values, None if model.detailed_balance else in_leads
+    )
     if entropy < 0:  # within a hair of equilibrium, the heats' rounding may outweigh it
         entropy = net(entropy, CONDITION * both_ways["entropy_production"])
     values["entropy_production"] = entropy

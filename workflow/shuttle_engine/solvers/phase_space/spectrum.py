@@ -34,7 +34,7 @@ class Poles(NamedTuple):
 
 
 def position_poles(state: Stationary, near: Line) -> Poles:
-    """They give the spectrum within a few linewidths of `near`, and roughly elsewhere."""
+    """Poles that give the spectrum within a few linewidths of `near`, and roughly elsewhere."""
     equations, grid = state.equations, state.equations.grid
     shift = 1j * near.frequency + near.linewidth / 2
     factors = Factors(equations.blocks(shift))

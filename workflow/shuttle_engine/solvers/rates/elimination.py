@@ -73,7 +73,7 @@ class Elimination:
             self.downs.append(down)
 
     def _rates_out_of(self, equation: RateEquation, index: int) -> tuple[Array, ...]:
-        """Those of one block: into the block below, within itself, into the next, and its leaks."""
+        """The rates from a block: to the block below, to itself, to the next, and its leaks."""
         block, (charge, level) = self.blocks[index], self.pinned
         low, rates = equation.columns(equation.transitions, block.start, block.stop)
         leaks, high = np.full(rates.shape[2:], LEAST_LEAK), low + rates.shape[1]

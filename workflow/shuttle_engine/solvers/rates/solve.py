@@ -91,10 +91,9 @@ def _fluxes(equation: RateEquation, populations: Array, current: float) -> dict[
         "power_field": 0.0,
         "power_load": 0.0 - share * load,
     }
-    if thermodynamics.has_lead_fluxes(model):
-        heats = (_lead_heat(equation, side, populations) for side in (0, 1))
-        values |= thermodynamics.lead_fluxes(model, values, *heats)
-    return values | {"efficiency": thermodynamics.efficiency(values), "carnot": model.carnot}
+    return thermodynamics.completed(
+        model, values, lambda: [_lead_heat(equation, side, populations) for side in (0, 1)]
+    )
 
 
 def _evidence(equation: RateEquation, populations: Array) -> tuple[float, float]:
@@ -124,11 +123,7 @@ def solve_rates(model: Model, fano: bool = True) -> RateState:
         )
         values = {k: float(np.vdot(v, populations)) for k, v in equation.observables.items()}
         values |= _fluxes(equation, populations, lead.mean(populations))
-        if model.moving_level:
-            in_leads = thermodynamics.entropy_of_heats(model, values)
-        else:
-            in_leads = thermodynamics.leads_entropy(model, values["current"])
-        entropy = thermodynamics.entropy_production(model, values, in_leads)
+        entropy = thermodynamics.entropy_production(model, values)
         if entropy < 0:  # within a hair of equilibrium, the heats' rounding may outweigh it
             activity = float(np.vdot(equation.escape(equation.transitions), populations))
             entropy = net(entropy, 100 * activity)

@@ -1,6 +1,7 @@
 """Independent trajectories whose sums are kept in blocks, and the errors that follow from them."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from shuttle_engine.arrays import Array
 from shuttle_engine.physics.langevin import bath_fluxes
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.temperatures import SIDES
-from shuttle_engine.physics.thermodynamics import efficiency, has_lead_fluxes, lead_fluxes
+from shuttle_engine.physics.thermodynamics import completed
 from shuttle_engine.solvers.sampling.kernels.averages import SUMS, accumulate
 from shuttle_engine.solvers.sampling.kernels.motion import Motion
 from shuttle_engine.solvers.sampling.tables import classical_stream
@@ -150,14 +151,14 @@ class Chains:
         found |= bath_fluxes(model, means | {"charge": charge}, self.motion.kicks)
         found["control"] = (means["source_control"] + means["drain_control"]) / dt
         found["power_field"] = means["field_work"] / dt
-        found["efficiency"] = efficiency(found)
         found["fano"] = means["noise"] / abs(means["count"])
-        if model.leads and has_lead_fluxes(model):
-            heats = (
-                sign
-                * (model.leads.height(side) * current - model.field * means[f"{side}_place"] / dt)
-                + means[f"{side}_control"] / dt
-                for side, sign in zip(SIDES, (1, -1), strict=True)
-            )
-            found |= lead_fluxes(model, found, *heats)
-        return found
+
+        def lead_heats() -> Iterator[Array]:
+            assert model.leads
+            for side, sign in zip(SIDES, (1, -1), strict=True):
+                work = model.field * means[f"{side}_place"] / dt
+                carried = sign * (model.leads.height(side) * current - work)
+                yield carried + means[f"{side}_control"] / dt
+
+        found = completed(model, found, lead_heats)
+        return {name: values for name, values in found.items() if np.ndim(values)}

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from shuttle_engine.errors import ShuttleError
-from shuttle_engine.physics.langevin import as_felt, bath_noise
+from shuttle_engine.physics.langevin import bath_noise, with_effective_temperatures
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import AUTO
 from shuttle_engine.physics.thermodynamics import has_lead_fluxes
@@ -32,7 +32,8 @@ def _drift(model: Model, dt: float, quantum_noise: bool) -> Drift:
 
 
 def motion_of(model: Model, dt: float, quantum_noise: bool) -> Motion:
-    model = as_felt(model) if quantum_noise else model
+    model.shape.require_parabola("sampling")
+    model = with_effective_temperatures(model) if quantum_noise else model
     source, drain = (
         Lead(
             rate,

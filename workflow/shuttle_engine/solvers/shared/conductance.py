@@ -10,7 +10,7 @@ STEP = 0.01  # of the bias over which the current changes most quickly; the erro
 
 
 def bias_scale(model: Model) -> float:
-    """The colder lead's temperature, or what moves the oscillator's level as much through `gap`."""
+    """The bias over which the current changes: the colder lead's temperature, or else the gap."""
     if not has_lead_fluxes(model):
         raise ShuttleError(
             "conductance is the slope of the current against the bias, which acts through the "
@@ -21,10 +21,10 @@ def bias_scale(model: Model) -> float:
     return min(scale, model.leads.gap or scale)
 
 
-def conductance(
+def slope_of_current(
     model: Model, current: Callable[[Model], float], exact: float | None = None
 ) -> float:
-    """A direct solver's own current is `exact` to rounding, and one short step from it will do."""
+    """By a central difference; or by one short step, from a current that is `exact` to rounding."""
     step = bias_scale(model) * (STEP if exact is None else STEP**2)
     assert model.leads
     above = current(model.replace(bias=(bias := model.leads.bias) + step))

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from shuttle_engine.solvers.lindblad.cutoff import cutoff_errors, other_cutoff
+from shuttle_engine.solvers.lindblad.cutoff import other_cutoff
 from shuttle_engine.solvers.lindblad.evolution.solve import solve_evolution
 from shuttle_engine.solvers.lindblad.transient_cutoff import ROUGH
 from shuttle_engine.solvers.results.base import Result
+from shuttle_engine.solvers.shared.levels import cutoff_errors
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.matrices import job_model
 from shuttle_engine.stages.units import NUMBER

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shuttle_engine.solvers.two_times import waiting_times
+from shuttle_engine.solvers.waiting_times import waiting_times
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.matrices import job_model
 from shuttle_engine.stages.units import RATE, TIME

@@ -6,7 +6,8 @@ import pandas as pd
 from shuttle_engine.analysis.motor import motor
 from shuttle_engine.analysis.phase_space import wigner
 from shuttle_engine.physics.model import Model
-from shuttle_engine.solvers.current_noise import current_noise, lindblad_state
+from shuttle_engine.solvers.current_noise import current_noise
+from shuttle_engine.solvers.lindblad.solver import lindblad_state
 from shuttle_engine.stages.frames import read_frame
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.units import RATE, TEXT

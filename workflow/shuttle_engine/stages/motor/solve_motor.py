@@ -16,13 +16,13 @@ def run(job: Job) -> None:
     job.parameters["model"] = {k: v for k, v in asdict(motor(1, 1)).items() if k not in varied}
     rows, levels = [], 0
     for kappa in reversed(job.parameters["motor"]["kappas"]):  # each starts from the last's cutoff
-        rung = enough_levels(motor(rate, kappa), levels)
-        steady, levels = rung.steady, rung.steady.model.levels
+        pair = enough_levels(motor(rate, kappa), levels)
+        steady, levels = pair.steady, pair.steady.model.levels
         rows.append(
             {"rate": rate, "kappa": kappa, "levels": levels}
             | {column: steady[column] for column in COLUMNS}
             | {"electrons_per_cycle": steady.current * steady.model.cycle}
-            | {"truncation_error": rung.truncation_error()}
+            | {"truncation_error": pair.truncation_error()}
             | switching(steady)
         )
     columns = {key: [row[key] for row in reversed(rows)] for key in rows[0]}

@@ -14,9 +14,9 @@ def run(job: Job) -> None:
     levels, reason = LADDER[0], "the ladder's first rung"
     # The hottest first: it most often sets the cutoff, or shows at once that there is none.
     for gamma in reversed(job.parameters["gammas"]):
-        rung = enough_levels(replace(model, gamma=gamma), levels)
-        if rung.steady.model.levels > levels:
-            levels, reason = rung.steady.model.levels, f"the steady state at gamma = {gamma:g}"
+        pair = enough_levels(replace(model, gamma=gamma), levels)
+        if pair.steady.model.levels > levels:
+            levels, reason = pair.steady.model.levels, f"the steady state at gamma = {gamma:g}"
     moving = replace(model, gamma=transient["gamma"])
     options = {
         "amplitude": transient["amplitude"],

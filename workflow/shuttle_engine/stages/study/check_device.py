@@ -2,14 +2,15 @@
 
 from shuttle_engine.devices.device import Device
 from shuttle_engine.errors import accuracy_text
-from shuttle_engine.solvers.accuracy.auto import answer
+from shuttle_engine.solvers.accuracy.auto import solve_and_check
+from shuttle_engine.solvers.accuracy.verdict import Request
 from shuttle_engine.stages.job import Job
 from shuttle_engine.storage.files import write_text
 
 
 def run(job: Job) -> None:
     device = Device(**job.parameters["device"])
-    solved = answer(device.model, "auto")
+    solved = solve_and_check(device.model, Request())
     table, checks = device.to_si(solved.steady.to_frame()), device.checks_at(solved)
     job.write(
         "device", table.assign(solver=solved.solver, note=solved.note), **table.attrs["units"]

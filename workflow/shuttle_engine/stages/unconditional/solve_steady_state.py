@@ -1,6 +1,6 @@
 """The steady state at one gamma."""
 
-from shuttle_engine.solvers.current_noise import lindblad_state
+from shuttle_engine.solvers.lindblad.solver import lindblad_state
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.matrices import job_model, read_operators, write_state
 

@@ -33,6 +33,10 @@ MAX_STALLS = 4  # one for each preconditioner
 Change = Callable[[Array, Array], float]
 
 
+class NotConverged(ShuttleError):
+    """The linear solver did not reach its accuracy."""
+
+
 def relative_change(step: float, size: float) -> float:
     return abs(step) / abs(size) if size else 0.0 if not step else np.inf
 
@@ -198,7 +202,7 @@ class Resolvent:
 
     def failure(self, symptom: str) -> ShuttleError:
         model = self.generator.model
-        return ShuttleError(
+        return NotConverged(
             f"The steady-state solver did not converge at gamma = {model.gamma:g}, "
             f"eta = {model.eta:g}, kappa = {model.kappa:g} and {model.levels} levels: {symptom} "
             f"after {self.iterations} iterations. {_likely_cause(self.generator)}"

@@ -18,7 +18,6 @@ from shuttle_engine.physics.operators import Operators
 from shuttle_engine.physics.thermodynamics import (
     FLUXES,
     heat_fluxes,
-    leads_entropy,
 )
 from shuttle_engine.solvers.lindblad.generator import Generator
 from shuttle_engine.solvers.lindblad.inputs import user_observables
@@ -50,13 +49,13 @@ def _stationary_blocks(resolvent: Resolvent) -> Array:
     levels = np.arange(generator.model.levels)
 
     def stirring(blocks: Array) -> float:
-        """The events and the noise in one damping time. Rounding grows with them."""
+        """The tunnelling events and the heating in one damping time. Rounding grows with them."""
         events = sum(lead.trace(2, blocks) for lead in leads or ())
         noise = generator.model.gamma * traces(generator.embed(blocks))[1].real
         return abs(events + noise) / generator.damping
 
     def change(blocks: Array, step: Array) -> float:
-        """In each block beside its own weight, in the phonons, and in the tunnelling."""
+        """The largest relative change that a step makes: in a block, the phonons or a current."""
         found = list(map(relative_change, abs(step).max(axis=(1, 2)), traces(blocks).real))
         phonons, shift = (np.einsum("nii,i->", each, levels).real for each in (blocks, step))
         found.append(relative_change(shift, max(phonons, 1e-6 * stirring(blocks), FEWEST_PHONONS)))
@@ -116,17 +115,13 @@ def solve_steady(
         lead = _quieter_lead(lead_counts(generator), blocks) if charge is None else None
         values["current"] = net(lead.trace(1, blocks), lead.trace(2, blocks)) if lead else 0.0
         values["ergotropy"] = thermodynamics.ergotropy(state.sum(axis=0), model.spacing)
-        values["efficiency"] = thermodynamics.efficiency(values)
-        values["carnot"] = model.carnot
-        if thermodynamics.has_lead_fluxes(model):
-            heats = lead_heats(generator.model, generator.operators)
-            values |= thermodynamics.lead_fluxes(
-                model, values, *(expectation(each, state) for each in heats)
-            )
-        in_leads = leads_entropy(model, values["current"])
-        if model.moving_level and model.field:
-            in_leads = expectation(lead_entropy(generator.model, generator.operators), state)
-        values["entropy_production"] = thermodynamics.entropy_production(model, values, in_leads)
+        terms = generator.model, generator.operators
+        values = thermodynamics.completed(
+            model, values, lambda: [expectation(heat, state) for heat in lead_heats(*terms)]
+        )
+        values["entropy_production"] = thermodynamics.entropy_production(
+            model, values, lambda: expectation(lead_entropy(*terms), state)
+        )
         if fano:
             values |= _fluctuations(resolvent, blocks, lead, values)
         values |= {name: expectation(operator, state) for name, operator in own.items()}

@@ -1,0 +1,46 @@
+"""A row for each solver of the steady state.
+
+The config and the rules read this module, so it imports neither NumPy nor any solver. A solver's
+folder has two modules that are loaded by name:
+
+    solver.py    solve(model, request) -> CheckedState, with the numerics refined and judged
+    limits.py    small_parameters(model, steady) -> list[Ratio], with the error that each brings
+"""
+
+from typing import NamedTuple
+
+from shuttle_engine.physics.parameters import AUTO
+from shuttle_engine.quantities import QUANTITIES, Needs
+
+
+class Solver(NamedTuple):
+    folder: str  # under solvers/
+    has: Needs  # the most that a quantity may need of it
+    quick: bool = False  # a point takes a fraction of a second, so one job solves many
+    uses_levels: bool = False
+    field_work_in_control: bool = False  # and `power_field` is then 0
+
+    def module(self, name: str) -> str:
+        return f"shuttle_engine.solvers.{self.folder}.{name}"
+
+    def gives(self, quantity: str) -> bool:
+        return QUANTITIES[quantity].needs.value <= self.has.value
+
+
+# Among solvers that are equally good, "auto" takes the first.
+SOLVERS = {
+    "phase_space": Solver("phase_space", Needs.EQUATION, quick=True),
+    "rates": Solver(
+        "rates", Needs.EQUATION, quick=True, uses_levels=True, field_work_in_control=True
+    ),
+    "quantum": Solver("lindblad", Needs.MATRIX, uses_levels=True),
+    "classical": Solver("sampling", Needs.MEANS),
+    "semiclassical": Solver("sampling", Needs.MEANS),
+}
+SAMPLING = tuple(name for name, solver in SOLVERS.items() if solver.has is Needs.MEANS)
+DETERMINISTIC = tuple(name for name in SOLVERS if name not in SAMPLING)
+CHOICES = (*DETERMINISTIC, AUTO, *SAMPLING)
+
+
+def solvers_giving(quantity: str) -> list[str]:
+    return [name for name, solver in SOLVERS.items() if solver.gives(quantity)]
