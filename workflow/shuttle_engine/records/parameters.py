@@ -48,7 +48,7 @@ def _model_numbers(model: Model) -> dict[str, Varied]:
 def _device_numbers(device: Hardware) -> dict[str, Varied]:
     """`start` is None for a field that the device leaves out."""
     found = {}
-    for name, (unit, low, high, typical) in SHEET.items():
+    for name, (unit, low, high, typical, *_) in SHEET.items():
         start = getattr(device, name)
         found[name] = Varied(start, abs(start or float(typical.partition(",")[0])), low, high, unit)
     return {"rate": found["rate_source"]} | found
