@@ -6,7 +6,7 @@ import numpy as np
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.solvers.lindblad.kernels.products import multiply, transpose
-from shuttle_engine.solvers.lindblad.splitting import FreeStep
+from shuttle_engine.solvers.lindblad.splitting import CACHE_LINE, FreeStep
 from shuttle_engine.solvers.shared.compilation import compiled
 
 
@@ -51,9 +51,23 @@ def rotate(damped: Array, step: FreeStep, state: Array) -> None:
 
 
 @compiled
+def aligned_zeros(count: int, like: Array) -> Array:
+    """Zeros of the type of `like` that begin on a cache line. Numba aligns to only half of one."""
+    room = np.zeros(count + CACHE_LINE // like.itemsize, like.dtype)
+    start = -np.int64(room.ctypes.data) % CACHE_LINE // like.itemsize
+    return room[start : start + count]
+
+
+@compiled
+def workspace(like: Array) -> Array:
+    """An aligned array of the same shape and type."""
+    return aligned_zeros(like.size, like).reshape(like.shape)
+
+
+@compiled
 def padded_copy(state: Array) -> tuple[Array, Array]:
     """A buffer for `damp`, and the copy of the state in the middle of it."""
-    padded = np.zeros(3 * state.size, state.dtype)
+    padded = aligned_zeros(3 * state.size, state)
     middle = padded[state.size : 2 * state.size].reshape(state.shape)
     copy(state, middle)
     return padded, middle

@@ -5,11 +5,13 @@ import numpy as np
 from shuttle_engine.arrays import Array
 from shuttle_engine.solvers.lindblad.kernels.free import (
     Basis,
+    aligned_zeros,
     copy,
     damp,
     exchange_charge,
     rotate,
     sandwich,
+    workspace,
 )
 from shuttle_engine.solvers.lindblad.splitting import FreeStep
 from shuttle_engine.solvers.shared.compilation import kernel
@@ -27,8 +29,8 @@ def advance_master_equation(
     means: Array,
 ) -> None:
     """Fill each row of `means` after `substeps` more steps. The first begins with `opening`."""
-    scratch, moved, size = np.empty_like(blocks[0]), np.empty_like(blocks), blocks[0].size
-    padded = np.zeros(3 * size, blocks.dtype)
+    scratch, moved, size = workspace(blocks[0]), workspace(blocks), blocks[0].size
+    padded = aligned_zeros(3 * size, blocks[0])
     for sample in range(len(means)):
         for substep in range(substeps):
             for block in range(len(blocks)):

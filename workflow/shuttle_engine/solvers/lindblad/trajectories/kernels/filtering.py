@@ -14,6 +14,7 @@ from shuttle_engine.solvers.lindblad.kernels.free import (
     exchange_charge,
     rotate,
     sandwich,
+    workspace,
 )
 from shuttle_engine.solvers.lindblad.splitting import FreeStep
 from shuttle_engine.solvers.shared.compilation import compiled, kernel
@@ -130,7 +131,7 @@ def advance_filter(
     at every `stride` steps and at the end, if this call is the `final` one. Returns the next event,
     and the log-likelihood gained. That is -∞ if the event cannot happen.
     """
-    scratch, moved, size = np.empty_like(blocks[0]), np.empty_like(blocks), blocks[0].size
+    scratch, moved, size = workspace(blocks[0]), workspace(blocks), blocks[0].size
     padded, seen, gained = np.zeros(3 * size), np.empty(means.shape[1]), 0.0
     for row in range(first_step + 1, last_step + 1):
         clock, end, closing = (row - 1) * tables.dt, row * tables.dt, final and row == last_step

@@ -13,6 +13,7 @@ from shuttle_engine.solvers.lindblad.kernels.free import (
     padded_copy,
     rotate,
     sandwich,
+    workspace,
 )
 from shuttle_engine.solvers.lindblad.splitting import FreeStep
 from shuttle_engine.solvers.lindblad.trajectories.kernels.conditioning import (
@@ -94,7 +95,7 @@ def advance_trajectory(
     Returns the times and channels of the jumps.
     """
     padded, state = padded_copy(held)
-    moved, change, scratch = np.empty_like(held), np.empty_like(held), np.empty_like(held)
+    moved, change, scratch = workspace(held), workspace(held), workspace(held)
     amplitudes, sums = np.empty(len(held), held.dtype), np.empty((4, len(held)), held.dtype)
     times, channels = [0.0 for _ in range(0)], [0 for _ in range(0)]
     charge = int(accounts.charge[first_step])
