@@ -1,6 +1,5 @@
 """`sweep`: the table of a workflow's sweep, without the workflow."""
 
-from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -17,28 +16,18 @@ from shuttle_engine.errors import (
     holding_warnings,
     seed_of,
     warn,
-    whole,
 )
 from shuttle_engine.physics.model import Model, require_model
-from shuttle_engine.solvers.shared.progress import progress
 from shuttle_engine.sweeps.places import sweep_points
 from shuttle_engine.sweeps.point import SweepPoint, solve_point
 from shuttle_engine.sweeps.table import sweep_doubts, sweep_faults, sweep_table
+from shuttle_engine.sweeps.workers import map_in_workers
 
 
 def _rows_of(parameters: dict[str, Any]) -> pd.DataFrame:
     point = SweepPoint.of(parameters)
     with holding_warnings():  # each is in the point's note
         return pd.DataFrame(solve_point(point), range(point.trajectories or 1))
-
-
-def _solved(points: list[dict[str, Any]], workers: int) -> Iterable[pd.DataFrame]:
-    if workers == 1:
-        return map(_rows_of, points)
-    # Unlike those of the standard library, these processes do not import the caller's script again.
-    from joblib import Parallel, delayed
-
-    return Parallel(workers, return_as="generator")(map(delayed(_rows_of), points))
 
 
 def sweep(
@@ -72,14 +61,11 @@ def sweep(
     usual |= defaults.stationary.model_dump(include={"cycles", "settle_cycles"})
     settings = validated(Sweep, plain(keys), "sweep")
     parameters = settings.parameters(kind, base, usual | {"seed": seed_of(seed)})
-    workers = min(whole("workers", workers, 1, 1024), settings.size)
     require_models(parameters)
-    rows = []
-    with holding_warnings(), progress("sweep", settings.size, "point") as advance:
+    with holding_warnings():
         points = [point for _, point in sweep_points(parameters)]
-        for index, found in enumerate(_solved(points, workers)):
-            rows.append(found.assign(point=index))
-            advance(1)
+        solved = map_in_workers(_rows_of, points, workers, "sweep")
+        rows = [found.assign(point=index) for index, found in enumerate(solved)]
         table = sweep_table(parameters, pd.concat(rows, ignore_index=True))
     table.attrs["quantities"] = settings.panels
     for fault in sweep_faults(table):
