@@ -109,3 +109,13 @@ def test_another_processor_or_setting_has_files_and_a_lock_of_its_own(solvers):
         assert NOTICE in run(program, solvers.parents[1], env)
     assert len(list(solvers.glob("**/first_cosine*.sha256"))) == 3
     assert probe(solvers) == RIGHT
+
+
+def test_each_layout_and_type_of_any_argument_is_compiled_once(solvers):
+    others = """
+step = splitting.free_step(Model(levels=2), 0.25)
+for cosines in (step.cosines.T, step.cosines[::-1], step.cosines.astype(np.float32)):
+    first_cosine(np.zeros(1), step._replace(cosines=cosines))
+"""
+    assert NOTICE in probe(solvers, others)
+    assert probe(solvers, others) == RIGHT

@@ -38,7 +38,7 @@ def _states(chain: Chain, interval: float, uniforms: Array) -> Array:
     """The state at each reading, as an index into the flattened populations."""
     blocks = next(powers(chain.unseen(), 0 * chain.start, interval)).blocks
     onward = blocks.transpose(1, 3, 0, 2).reshape(chain.start.size, -1)
-    return walk(uniforms, chain.start.ravel().cumsum(), onward.cumsum(axis=1))
+    return walk(uniforms, chain.start.ravel().cumsum(), onward.cumsum(axis=1).copy("C"))
 
 
 def simulate_trace(

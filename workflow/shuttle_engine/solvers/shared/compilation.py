@@ -1,8 +1,9 @@
 """Numba's cache, made safe against edits, damage, jobs that start together, and read-only installs.
 
-Numba keys its cache by the entry point's own file alone. Here each version of an entry point gets a
-name that holds a digest of every source that a kernel is built from, and of the processor and
-the settings that it is built for. So it has files, a checksum and a lock of its own.
+Numba keys its cache by the entry point's own file alone. Here each compiled version of an entry
+point has a name with three digests: of the processor and Numba's settings, of every source file
+that a kernel is built from, and of the types of its arguments. So each version has its own files,
+checksum and lock.
 """
 
 import hashlib
@@ -19,6 +20,7 @@ from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.registry import cpu_target
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -75,21 +77,28 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
+def _kind(value: Any) -> object:
+    """All that Numba's type of an argument depends on. `numba.typeof` is too slow for each call."""
+    if isinstance(value, np.ndarray):
+        flags = value.flags
+        return value.dtype, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable
+    return (type(value), *map(_kind, value)) if isinstance(value, tuple) else type(value)
+
+
 def kernel(function: Function) -> Function:
-    """A cached entry point. Its first argument is the state, whose type selects the version."""
-    versions: dict[Any, Callable[..., Any]] = {}
+    """A cached entry point, with one version for each combination of argument types."""
+    versions: dict[object, Callable[..., Any]] = {}
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        dtype = arguments[0].dtype
-        if dtype not in versions:
+        if (kind := _kind(arguments)) not in versions:
             with _LOADING:
-                if dtype not in versions:
+                if kind not in versions:
                     start = time.perf_counter()
-                    versions[dtype] = _load(function, arguments)
+                    versions[kind] = _load(function, arguments)
                     logger.info("kernel loaded in %.3f s", time.perf_counter() - start)
         with _interrupts_deferred():
-            return versions[dtype](*arguments)
+            return versions[kind](*arguments)
 
     return cast(Function, call)
 
@@ -115,7 +124,7 @@ class _Files:
     """The cache files of one version, and a checksum of them: Numba would run damaged code."""
 
     def __init__(self, folder: Path, name: str) -> None:
-        self.folder, self.name, self.seal = folder, name, folder / f"{name}.sha256"
+        self.folder, self.name, self.checksum_file = folder, name, folder / f"{name}.sha256"
 
     def _paths(self) -> list[Path]:
         return sorted(self.folder.glob(f"*.{self.name}-*.nb[ic]"))
@@ -125,18 +134,19 @@ class _Files:
 
     def are_sound(self) -> bool:
         try:
-            return self.seal.read_bytes() == self._checksum()
+            return self.checksum_file.read_bytes() == self._checksum()
         except OSError:
             return False
 
     def clear(self) -> None:
         """Remove these files, and those of the same kernel and machine from other sources."""
-        for path in self.folder.glob(f"*{self.name.rpartition('_')[0]}_*"):
-            if path.suffix != ".lock":
+        kernel_and_machine, source, _ = self.name.rsplit("_", 2)
+        for path in self.folder.glob(f"*{kernel_and_machine}_*"):
+            if path.suffix != ".lock" and (self.name in path.name or source not in path.name):
                 path.unlink(missing_ok=True)
 
     def mark_sound(self) -> None:
-        self.seal.write_bytes(self._checksum())
+        self.checksum_file.write_bytes(self._checksum())
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -153,9 +163,8 @@ def _load(function: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
     if numba.config.DISABLE_JIT:
         return function
     signature = tuple(map(numba.typeof, arguments))
-    name = (
-        f"{function.__name__}_{arguments[0].dtype}_{_machine_digest()}_{_source_digest(function)}"
-    )
+    types = _digest(str(signature).encode())
+    name = f"{function.__name__}_{_machine_digest()}_{_source_digest(function)}_{types}"
     named = FunctionType(function.__code__, function.__globals__, name)
     named.__qualname__ = name
     try:
