@@ -20,7 +20,7 @@ from independent import (
     models,
 )
 from shuttle_engine import Model, ShuttleError, trajectories
-from shuttle_engine.solvers.lindblad.kernels.products import multiply, transpose
+from shuttle_engine.solvers.lindblad.kernels.products import multiplier, transposer
 from shuttle_engine.solvers.lindblad.trajectories.kernels.quiet import Quiet
 from shuttle_engine.solvers.lindblad.trajectories.unravelling import Unravelling
 
@@ -118,15 +118,22 @@ def test_quiet_steps_change_neither_the_record_nor_any_series(gamma):
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
-def test_the_tiled_product_and_transpose_are_numpys_at_every_size(dtype):
+@pytest.mark.parametrize("width", [32, 64])  # LLVM splits a register that the processor lacks
+def test_the_tiled_product_and_transpose_are_numpys_at_every_size(dtype, width):
+    multiply, transpose = multiplier(width), transposer(width)
     product = numba.njit(lambda left, right, result: multiply(left, right, result))
     flip = numba.njit(lambda matrix, flipped: transpose(matrix, flipped))
-    for size in range(2, 106):
-        left, right, result = np.random.default_rng(size).random((3, size, size), dtype)
+    for size in (*range(2, 132), 255, 256, 257):
+        left, right, before, result, after = np.random.default_rng(size).random(
+            (5, size, size), dtype
+        )
+        beside = np.array([before, after])
         product(left, right, result)
-        np.testing.assert_allclose(result, left @ right, rtol=50 * np.finfo(dtype).eps)
+        exact = left.astype(float) @ right
+        np.testing.assert_allclose(result, exact, rtol=50 * np.finfo(dtype).eps)
         flip(left, result)
         np.testing.assert_array_equal(result, left.T)
+        np.testing.assert_array_equal([before, after], beside)
 
 
 def test_jump_energy_is_booked_only_in_steps_with_a_jump():
