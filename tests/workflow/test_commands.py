@@ -1,6 +1,7 @@
 """`shuttle-engine run` and `prune`."""
 
 import io
+import re
 import shutil
 import subprocess
 import time
@@ -68,6 +69,58 @@ rule complains:
     log: "logs/complains.log"
     message: "Reading the probe"
     shell: "echo so far so good > {log}; echo the probe is missing >&2; exit 3"
+
+rule flaky:
+    output: "flaky.txt"
+    retries: 1
+    shell: "if [ -e tried ]; then touch {output}; else touch tried; false; fi"
+
+rule after_flaky:
+    input: "flaky.txt"
+    output: "d.txt"
+    shell: "echo the lamp is out >&2; exit 5"
+
+rule writer:
+    output: pipe("stream")
+    shell: "yes > {output}"
+
+rule reader:
+    input: "stream"
+    output: "e.txt"
+    shell: "head -n 1 {input} > {output}; echo bad header >&2; exit 4"
+
+rule leaves:
+    output: "f.txt"
+    run:
+        sys.exit("the probe is unplugged")
+
+rule forgets:
+    output: "g.txt"
+    shell: "true"
+"""
+QUEUE = """
+import os, queue, threading, time
+
+items, LAST = queue.Queue(), object()
+
+def feed():
+    while not os.path.exists("waiting"):
+        time.sleep(0.05)
+    items.put("late.txt")
+    items.put(LAST)
+
+threading.Thread(target=feed, daemon=True).start()
+
+rule waits:
+    output: "waited.txt"
+    shell: "sleep 1; touch waiting; for n in {{1..200}}; do sleep 0.1; ! [ -e late.txt ] || break; "
+           "done; cp late.txt {output}"
+
+rule late:
+    output: touch("late.txt")
+
+rule gathers:
+    input: "waited.txt", from_queue(items, finish_sentinel=LAST)
 """
 
 
@@ -103,6 +156,29 @@ def test_a_users_own_rule_fails_with_its_own_error(own):
     assert "the probe is missing" in said["complains"]
     assert "status 3" in said["complains"]
     assert "no such sample" not in said["complains"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "rule", "cause"),
+    [
+        ("after_flaky --quiet progress", "after_flaky", "the lamp is out\n.*status 5"),
+        ("after_flaky --quiet all", "after_flaky", "the lamp is out\n.*status 5"),
+        ("reader", "reader", "bad header\n.*status 4"),
+        ("leaves", "leaves", ".*\n.*the probe is unplugged"),
+        ("forgets --latency-wait 0", "forgets", "It ended without .*\n  g.txt"),
+    ],
+)
+def test_only_the_job_that_failed_is_blamed_with_its_own_cause(own, arguments, rule, cause):
+    printed = run([COMMAND, "run", *arguments.split(), "--cores", "2"], own, ok=False)
+    assert re.findall(r"the job (\w+) failed", printed) == [rule], printed
+    assert re.search(f"failed.\n  {cause}", printed), printed
+
+
+def test_a_queue_is_polled_while_another_job_runs(own):
+    with (own / "Snakefile").open("a") as file:
+        file.write(QUEUE)
+    run([COMMAND, "run", "gathers", "--cores", "2", "--queue-input-wait-time", "1"], own)
+    assert (own / "waited.txt").exists()
 
 
 def test_progress_is_weighted_by_effort_and_is_one_bar_on_a_terminal():

@@ -28,7 +28,7 @@ configfile: "directive.yaml"
 config["edited"] = True
 host, seen = Host(workflow), {}
 host.before_planning(lambda: seen.update(early=[host.runs_jobs, host.is_locked]))
-host.before_planning(host.drop_idle_rate_limit)
+host.after_planning(host.drop_idle_rate_limit)
 
 module inner:
     snakefile: "inner.smk"

@@ -1,4 +1,4 @@
-"""`shuttle-engine run` and `resume`: Snakemake's words in a log, and ours on the screen."""
+"""`shuttle-engine run` and `resume`: Snakemake's output goes to a log, and a summary is shown."""
 
 import logging
 import os
@@ -26,14 +26,13 @@ def _building() -> bool:
 
 
 class Watch:
-    """What Snakemake's log events say about a run."""
+    """Moves the progress bar as Snakemake logs the start and the end of each job."""
 
     def __init__(self, screen: TextIO) -> None:
         self.screen = screen
         self.display: Display | None = None
-        self.failed: dict[int, tuple[str, list[str]]] = {}
 
-    def hear(self, record: Any) -> None:
+    def on_record(self, record: Any) -> None:
         event = getattr(record, "event", None)
         if event == LogEvent.JOB_INFO and _building():
             if self.display is None:
@@ -44,10 +43,7 @@ class Watch:
                 self.display = Display(self.screen, efforts or {record.jobid: 1})
             self.display.started(record.jobid, record.rule_name)
         elif event == LogEvent.JOB_FINISHED and self.display:
-            self.failed.pop(record.job_id, None)  # a retry went through
             self.display.ended(record.job_id)
-        elif event == LogEvent.JOB_ERROR:
-            self.failed[record.jobid] = record.rule_name, list(record.log)
 
 
 def _register(watch: Watch) -> None:
@@ -56,7 +52,7 @@ def _register(watch: Watch) -> None:
         has_filter = has_formatter = True  # so that --quiet hides no event from it
 
         def emit(self, record: logging.LogRecord) -> None:
-            watch.hear(record)
+            watch.on_record(record)
 
     plugin = ModuleType(f"snakemake_logger_plugin_{PLUGIN}")
     plugin.__dict__["LogHandler"] = LogHandler
@@ -67,7 +63,7 @@ def run(arguments: Sequence[str], resuming: bool = False) -> int:
     """Build the targets, or `all`, with a progress bar and then a summary."""
     with os.fdopen(os.dup(sys.stdout.fileno()), "w", errors="replace") as screen:
         _register(watch := Watch(screen))
-        Run.resuming = resuming
+        Run.resuming, Run.output_is_logged = resuming, True
         outcome = call([f"--logger={PLUGIN}", *["--rerun-incomplete"] * resuming, *arguments])
         if watch.display:
             watch.display.close()
@@ -88,7 +84,8 @@ def run(arguments: Sequence[str], resuming: bool = False) -> int:
     if not outcome.status and _building():
         print(*ending, Run.copies[0].summary(folder), sep="\n")
     elif watch.display:
-        print(*failures(watch.failed, outcome.text, folder), *ending, sep="\n", file=sys.stderr)
+        failed = Run.copies[0].host.failed_jobs()
+        print(*failures(failed, outcome.text, folder), *ending, sep="\n", file=sys.stderr)
     elif "cannot be locked" in outcome.text and outcome.status:
         print(
             "Error: the folder is locked. If no run is going, use `shuttle-engine resume`.",

@@ -4,8 +4,11 @@ tests/workflow/test_snakemake_internals.py tests each assumption, to show which 
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import wraps
+from inspect import signature
 from pathlib import Path
-from typing import Any
+from subprocess import CalledProcessError
+from typing import Any, NamedTuple
 
 from snakemake.common.configfile import load_configfile
 from snakemake.iocontainers import Wildcards
@@ -20,11 +23,39 @@ class _Fallback(str):
         return False
 
 
+class FailedJob(NamedTuple):
+    number: int
+    rule: str
+    logs: list[str]
+    status: int | None  # of its command, if that failed and was started by this process
+
+
+def _guarded(body: Callable[..., None], statuses: dict[int, int]) -> Callable[..., None]:
+    """The body of a rule. Snakemake hangs on a SystemExit from one, or loses its message."""
+
+    @wraps(body)
+    def run(*arguments: Any) -> None:
+        number = signature(body).bind(*arguments).arguments["jobid"]
+        statuses.pop(number, None)  # that of an earlier attempt
+        try:
+            body(*arguments)
+        except CalledProcessError as error:
+            statuses[number] = error.returncode
+            raise
+        except SystemExit as end:
+            if end.code not in (0, None):
+                failure = RuntimeError(f"The rule called sys.exit({end.code!r}).")
+                raise failure.with_traceback(end.__traceback__) from None
+
+    return run
+
+
 class Host:
     """The Snakemake workflow that our rules are being read into. Make it while they are read."""
 
     def __init__(self, workflow: Any) -> None:
         self._workflow, self._modifier = workflow, workflow.modifier
+        self._statuses: dict[int, int] = {}
         self.package = Path(str(workflow.current_basedir)).resolve().parent / "shuttle_engine"
 
     # Where the config comes from.
@@ -115,6 +146,16 @@ class Host:
 
         self._workflow._build_dag = act_and_plan
 
+    def after_planning(self, action: Callable[[], None]) -> None:
+        """Call this once the jobs are known, and before any of them is scheduled."""
+        plan = self._workflow._build_dag
+
+        def plan_and_act() -> None:
+            plan()
+            action()
+
+        self._workflow._build_dag = plan_and_act
+
     @property
     def runs_jobs(self) -> bool:
         """Whether Snakemake was told to build, and not to answer a question or to touch files."""
@@ -129,11 +170,37 @@ class Host:
         """Snakemake's default limit on jobs a second is one that no local run of ours reaches.
 
         But with any limit, each finished job leaves a timer that wakes the scheduler every second,
-        which costs several percent of a long run's processor time.
+        which costs several percent of a long run's processor time. Those timers also poll the
+        queue of a `from_queue` input. So the limit stays if there is one, or a checkpoint that
+        could add one.
         """
+        if any(job.has_queue_input() or job.is_checkpoint for job in self._workflow.dag.jobs):
+            return
         settings = self._workflow.scheduling_settings
         if (limit := settings.max_jobs_per_timespan) and limit.max_jobs >= 100 * limit.timespan:
             settings.max_jobs_per_timespan = None
+
+    def ignore_quiet(self) -> None:
+        """Under --quiet, Snakemake would say neither which jobs finished nor why one failed."""
+        if quiet := self._workflow.output_settings.quiet:
+            quiet.clear()  # its filters and formatters hold this very set
+
+    def guard_rules(self) -> None:
+        """Keep the exit status of each command that fails, and let a rule call `sys.exit`."""
+        for rule in self._workflow.rules:
+            if rule.run_func and not rule.norun:
+                rule.run_func = _guarded(rule.run_func, self._statuses)
+
+    def failed_jobs(self) -> list[list[FailedJob]]:
+        """Those with no retry left. Each list is one job, or all the members of a group."""
+        found = [
+            [
+                FailedJob(job.jobid, job.name, [*map(str, job.log)], self._statuses.get(job.jobid))
+                for job in (failed.jobs if failed.is_group() else [failed])
+            ]
+            for failed in getattr(self._workflow.scheduler, "failed", ())
+        ]
+        return sorted(map(sorted, found))
 
     @property
     def was_terminated(self) -> bool:

@@ -43,6 +43,7 @@ class Run:
     copies: ClassVar[list["Run"]] = []
     folder: ClassVar[Path | None] = None  # where Snakemake works, once it has begun to plan
     resuming: ClassVar[bool] = False
+    output_is_logged: ClassVar[bool] = False  # Snakemake's output goes to a file, not the screen
 
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
         self.host, self._config = Host(workflow), config
@@ -61,6 +62,7 @@ class Run:
         jobs.export_interpreter(self.host.uses_conda)
         if not self.name:
             self.host.before_planning(self._begin_planning)
+            self.host.after_planning(self._end_planning)
 
     def _load(self) -> Config:
         copy = f"{self.host.path('results')} {self.host.rule_name('all')}"
@@ -132,8 +134,13 @@ class Run:
         if Run.folder:
             return
         Run.folder = Path.cwd()
-        if self.host.on_cluster_node or not self.host.runs_jobs:
+        if not self.host.runs_jobs:
             return
+        self.host.guard_rules()
+        if self.host.on_cluster_node:
+            return
+        if Run.output_is_logged:
+            self.host.ignore_quiet()
         presence.announce()
         if Run.resuming:
             if presence.another_is_running(Run.folder):
@@ -141,7 +148,9 @@ class Run:
             self.host.unlock()
         if self.host.submits_jobs:
             self.host.pass_on([*map(submission.kept_copy, self.host.command_line_files)])
-        else:
+
+    def _end_planning(self) -> None:
+        if self.host.runs_jobs and not (self.host.submits_jobs or self.host.on_cluster_node):
             self.host.drop_idle_rate_limit()
 
     def _require_as_planned(self, modules: list[str]) -> None:
