@@ -71,7 +71,4 @@ def test_a_folder_that_the_release_started_gives_its_tables(template, name, held
     tables = rebuilt_tables(RELEASE, template, tmp_path)
     old, new = tables[name]
     np.testing.assert_allclose(new[held], old[held], rtol=slack)
-    lost = lost_columns(tables)
-    if [*lost] == ["device"]:
-        pytest.xfail(f"the device's own table has lost {lost}")
-    assert not lost
+    assert not lost_columns(tables)

@@ -29,24 +29,26 @@ class ModelWarning(ShuttleWarning):
     """The equation is in doubt, and not its numerics. The message names the ratio at fault."""
 
 
-_held: ContextVar[list[Warning] | None] = ContextVar("held", default=None)
+# The lists that collect our warnings, innermost last, and whether each also hides them.
+_listeners: ContextVar[tuple[tuple[list[Warning], bool], ...]] = ContextVar("listeners", default=())
 
 
 @contextmanager
-def holding_warnings() -> Iterator[list[Warning]]:
-    """Collect our warnings, unshown. Unlike a filter of `warnings`, it touches no other thread."""
-    token = _held.set(held := list[Warning]())
+def holding_warnings(hide: bool = True) -> Iterator[list[Warning]]:
+    """Collect our warnings, by default unshown. Unlike a filter, this touches no other thread."""
+    token = _listeners.set((*_listeners.get(), (held := list[Warning](), hide)))
     try:
         yield held
     finally:
-        _held.reset(token)
+        _listeners.reset(token)
 
 
 def warn(message: str, category: type[Warning] = ShuttleWarning) -> None:
     """Warn at the caller's line, however deep in this package the doubt arose."""
-    if (held := _held.get()) is not None:
+    for held, hide in reversed(_listeners.get()):
         held.append(category(message))
-        return
+        if hide:
+            return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("shuttle_engine."):
         frame, level = frame.f_back, level + 1

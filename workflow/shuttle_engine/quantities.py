@@ -52,6 +52,7 @@ class Quantity(NamedTuple):
     of_leads: bool = False  # it exists only if both leads have temperatures
     scale: str = ""  # it can pass through zero, and its error is then relative to this natural size
     divides_by: tuple[str, ...] = ()  # it is a ratio, and NaN where all of these flows vanish
+    follows: bool = False  # from quantities that are checked, so no cutoff is raised for it
 
 
 def _flux(label: str, si_label: str = "", scale: str = "flux", **more: Any) -> Quantity:
@@ -100,6 +101,9 @@ QUANTITIES = {
         of_leads=True,
         divides_by=("heat_hot", "heat_source", "power_bias", "heat_drain", "heat_cold"),
     ),
+    "carnot_total": Quantity(NUMBER, "Carnot bound of the total efficiency", of_leads=True),
+    "x_variance": Quantity("hbar/(M omega)", "variance of $x$", follows=True),
+    "mode_temperature": Quantity(TEMPERATURE, "mode temperature", follows=True),
     "resonance_frequency": Quantity(RATE, "resonance frequency", source=Source.ON_REQUEST),
     "resonance_quality": Quantity(
         NUMBER, "quality factor of the resonance", source=Source.ON_REQUEST

@@ -57,10 +57,10 @@ class Keys(Section):
             return self.hardware.model
         return model_of(self.model.model_dump(exclude_none=True))
 
-    @property
+    @cached_property
     def hardware(self) -> Hardware:
         assert self.device
-        return Hardware(**self.device.model_dump(exclude_none=True))
+        return Hardware(**self.device.model_dump(exclude_none=True, exclude_unset=True))
 
     @property
     def is_paper(self) -> bool:

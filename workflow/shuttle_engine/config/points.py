@@ -3,8 +3,8 @@
 from itertools import product
 from typing import Any
 
-from shuttle_engine.devices.data_sheet import Hardware
-from shuttle_engine.errors import number
+from shuttle_engine.devices.data_sheet import SHEET, Hardware, checked_entry
+from shuttle_engine.errors import holding_warnings, number
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.temperatures import OTHER_FORMS
 
@@ -17,12 +17,20 @@ def _both_rates(parameters: dict[str, Any]) -> dict[str, Any]:
 
 
 def model_of(parameters: dict[str, Any]) -> Model:
-    """The model of a config's `model` section."""
-    return Model.from_temperatures(**_both_rates(parameters))
+    """The model of a config's `model` section. The run says where a missing γ comes from."""
+    return Model.from_temperatures(**{"gamma": Model.gamma} | _both_rates(parameters))
 
 
 def device_at(sweep: dict[str, Any], place: dict[str, Any]) -> Hardware:
-    return Hardware(**_both_rates(sweep["device"] | place))
+    with holding_warnings():  # of a tiny value, which an axis through zero may well have
+        return Hardware(**_both_rates(sweep["device"] | place))
+
+
+def warn_of_units(sweep: dict[str, Any]) -> None:
+    """Warn if a whole axis of a device is so small that another unit was probably meant."""
+    for name, values in sweep.get("axes", ()) if "device" in sweep else ():
+        if name in SHEET:
+            checked_entry(name, max(values, key=abs))
 
 
 def model_at(sweep: dict[str, Any], place: dict[str, Any]) -> Model:

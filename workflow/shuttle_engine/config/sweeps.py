@@ -17,7 +17,7 @@ from shuttle_engine.config.fields import (
     switch,
     word,
 )
-from shuttle_engine.config.points import corners, grid, model_at
+from shuttle_engine.config.points import corners, grid, model_at, warn_of_units
 from shuttle_engine.config.sections import DeviceSection, ModelSection
 from shuttle_engine.errors import ShuttleError, whole
 from shuttle_engine.physics.parameters import AUTO, level_count
@@ -54,7 +54,7 @@ class Span(Section):
 
 
 def _one_or_several(parse: Any) -> Any:
-    return lambda v: several(parse, MAX_POINTS)(v) if isinstance(v, list) else parse(v)
+    return lambda v: several(parse, MAX_POINTS, sort=False)(v) if isinstance(v, list) else parse(v)
 
 
 def _numbers(value: Any) -> Any:
@@ -289,3 +289,4 @@ def require_models(sweep: dict[str, Any]) -> None:
                     "temperature_source, temperature_drain and level_height in place of f_source "
                     "and f_drain."
                 )
+    warn_of_units(sweep)

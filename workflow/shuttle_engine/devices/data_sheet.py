@@ -32,7 +32,7 @@ def _entry(default: float | None, *description: Any, **more: Any) -> Any:
     return field(default=default, metadata={"entry": Entry(*description, **more)})
 
 
-def _checked(name: str, value: Any) -> float:
+def checked_entry(name: str, value: Any) -> float:
     unit, low, high, typical, _, suspect = SHEET[name]
     expected = (
         f"It is {'a pure number' if unit == '1' else f'in {unit}'}; a typical one is {typical}."
@@ -55,7 +55,7 @@ class Hardware:
     mass: float = _entry(MISSING, "kg", 1e-27, 1e-7, "1e-21")
     frequency: float = _entry(MISSING, "Hz", 1e3, 3e14, "1e8, for 100 MHz")
     quality: float = _entry(MISSING, "1", 1, 1e12, "1e4", "quality factor")
-    well: str = PAPER_WELL
+    well: str = MISSING
     tunnelling_length: float | None = _entry(None, "m", 1e-12, 1e-6, "1e-10, for 0.1 nm")
     rate_source: float = _entry(0.0, "1/s", 0, 1e16, "1e8", "rate at the source")
     rate_drain: float = _entry(0.0, "1/s", 0, 1e16, "1e8", "rate at the drain")
@@ -82,12 +82,20 @@ class Hardware:
         optional = {each.name for each in fields(self) if each.default is None}
         for name in SHEET:
             if (value := getattr(self, name)) is not None or name not in optional:
-                object.__setattr__(self, name, _checked(name, value))
+                object.__setattr__(self, name, checked_entry(name, value))
         if self.resistance and self.gap is None:
             raise ShuttleError(
                 "gap is missing, but the resistance's noise acts across it. Add it, in m."
             )
+        unnamed = self.well is MISSING
+        object.__setattr__(self, "well", PAPER_WELL if unnamed else self.well)
         _ = self.model
+        if unnamed:
+            warn(
+                f"well is not given, so it is the paper's, {PAPER_WELL}, which has a hard wall at "
+                'x = 0. Name the well: "harmonic" for a nanotube, a drum or a free grain, or '
+                f'"{PAPER_WELL}" to keep the wall.'
+            )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Restore only the fields. A cached model or cached checks may be out of date."""

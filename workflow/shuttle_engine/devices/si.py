@@ -10,16 +10,16 @@ import pandas as pd
 
 from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.errors import ShuttleError, warn
-from shuttle_engine.quantities import result_units
+from shuttle_engine.quantities import result_units, units_of
 from shuttle_engine.records.detector import SENSOR_KEYS
 from shuttle_engine.records.results import Fit, Replay
 from shuttle_engine.records.time_units import SECOND, before_to_si, with_times
 from shuttle_engine.solvers.results.base import Result, frame_of
-from shuttle_engine.units import BY_ROW, NUMBER, TEXT, UNKNOWN, carried_units, in_words
+from shuttle_engine.units import BY_ROW, NUMBER, UNKNOWN, carried_units, in_words
 
 # What a result says of itself, in any units.
 _UNITLESS = (
-    *("solver", "converged", "settled", "note", "notes", "seed", "indices"),
+    *("solver", "converged", "valid", "settled", "unchecked", "note", "notes", "seed", "indices"),
     *("p_value", "checks", "detector"),
 )
 # A device with another ω or ℓ has other values of these in its model.
@@ -56,21 +56,20 @@ class InSI(Result[Any]):
         frame = self.natural.readings()
         return with_times(frame, frame.t / self.device.omega, SECOND)
 
-    def _failed_mark(self) -> str:
-        """The mark that the result fails, "settled" or "converged"; or an empty string."""
-        own = vars(self.natural) if self.natural is not None else {}
-        if "settled" in own:
-            return "" if own["settled"] else "settled"
-        return "converged" if own.get("note") else ""
+    def _mark_columns(self) -> dict[str, Any]:
+        """Those of the result that was converted, unless it is a series."""
+        if self.natural is None or "t" in self:
+            return {}
+        unsettled = {} if vars(self.natural).get("settled", True) else {"settled": False}
+        return unsettled | self.natural._mark_columns()
 
     def to_frame(self) -> pd.DataFrame:
         """One row, or one a time, or one a trajectory and time."""
         columns, units = dict(self.values), dict(self.units)
         if (indices := getattr(self.natural, "indices", None)) is not None:
             columns, units["trajectory"] = {"trajectory": indices[:, None]} | columns, NUMBER
-        if mark := self._failed_mark():
-            columns |= {mark: False, "note": self.note}
-            units |= {mark: NUMBER, "note": TEXT}
+        columns |= (marks := self._mark_columns())
+        units |= units_of(marks)
         arrays = np.broadcast_arrays(*map(np.atleast_1d, columns.values()))
         frame = frame_of({name: each.ravel() for name, each in zip(columns, arrays, strict=True)})
         frame.attrs["units"] = {name: units[name] for name in columns}
@@ -84,8 +83,8 @@ class InSI(Result[Any]):
         lines = [f"{q}: {in_words(self[q], self.units[q], errors[q])}" for q in shown]
         if isinstance(solver := getattr(self.natural, "solver", None), str):
             lines.insert(0, f"solver: {solver}")
-        if mark := self._failed_mark():
-            lines.append(f"NOT {mark.upper()}. {self.note}")
+        if failed := [mark for mark in self._mark_columns() if mark != "note"]:
+            lines.append(f"NOT {', NOT '.join(failed).upper()}. {self.note}")
         return "\n".join(lines)
 
 

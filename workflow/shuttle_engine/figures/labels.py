@@ -36,6 +36,7 @@ _TYPESET = {
     POWER: r"\hbar\omega^2",
     FORCE: r"\sqrt{\hbar M\omega^3}",
     HEATING: r"M\omega^2/\hbar",
+    "hbar/(M omega)": r"\hbar/M\omega",
     "hbar^2 omega^3": r"\hbar^2\omega^3",
     "k_B omega": r"k_B\omega",
     "e^2/hbar": r"e^2/\hbar",

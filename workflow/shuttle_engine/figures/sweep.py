@@ -245,7 +245,7 @@ def _panel(figure: Figure, ax: Axes, table: pd.DataFrame, name: str, whole: pd.D
         _scatter(figure, ax, table, name)
     elif len(axes) == 1:
         for index, rows in table.groupby("reading"):
-            _line(ax, rows, axes[0], name, index)
+            _line(ax, rows.sort_values(axes[0]), axes[0], name, index)
     else:
         _heat_map(figure, ax, table, axes, name, whole[name])
 

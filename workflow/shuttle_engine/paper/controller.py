@@ -41,7 +41,7 @@ def _row(model: Model, solver: str) -> dict[str, Any]:
     except ShuttleError as error:
         return row | {"solver": solver, "note": str(error)}
     row |= {name: found.steady[name] for name in row if name in found.steady}
-    return row | {"solver": found.solver, "note": found.note}
+    return row | {"solver": found.solver, "note": found.result.note}
 
 
 def _plain(engine: Model) -> Model:

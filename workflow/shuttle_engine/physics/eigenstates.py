@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from shuttle_engine.arrays import Array
+from shuttle_engine.physics.observables import second_moments
 from shuttle_engine.physics.operators import Operators, well_operators
 from shuttle_engine.physics.parameters import MAX_LEVELS, Parameters
 
@@ -103,7 +104,8 @@ class DisplacedStates:
         self.means = {
             "x": 0 * m + charge * model.field,
             "phonons": m + charge * model.field**2 / 2,
-            "p_squared": m + 0.5 + 0 * charge,
+            "x_squared": m + 0.5 + charge * model.field**2,
+            "p_squared": m + 0 * charge,  # above the ground state's
         }
 
     def tunnelling(self, steepness: float) -> Elements:
@@ -133,12 +135,14 @@ class DiagonalisedStates:
         if model.field:
             charged, self.vectors = np.linalg.eigh(np.diag(charged) - model.field * operators.x)
         self.energies = np.array([model.spacing * m, charged + model.field * model.x0])
+        x_squared, p_squared = second_moments(model, operators)
         self.means = {
             name: np.array([np.diag(matrix), np.diag(self._among(1, matrix))])
             for name, matrix in {
                 "x": operators.x,
                 "phonons": np.diag(m),
-                "p_squared": operators.p_squared,
+                "x_squared": x_squared,
+                "p_squared": p_squared,  # above the ground state's
             }.items()
         }
 

@@ -17,7 +17,7 @@ from shuttle_engine.arrays import Array
 from shuttle_engine.physics.jumps import by_charge, channel_heating, occupations, tunnelling_rates
 from shuttle_engine.physics.parameters import Parameters
 from shuttle_engine.physics.temperatures import SIDES, Leads, bose, fermi
-from shuttle_engine.physics.thermodynamics import cold_flux, hot_flux, ratchet_rate
+from shuttle_engine.physics.thermodynamics import Moments, cold_flux, hot_flux, ratchet_rate
 
 Equation = TypeVar("Equation", bound=Parameters)
 
@@ -97,6 +97,12 @@ def coefficients(
         noise_u=(1 - share) * noise,
         noise_v=share * noise + model.gamma * charge + by_charge(kicks),
     )
+
+
+def second_moments(model: Parameters, means: Mapping[str, Any], hbar: float = 1) -> Moments:
+    """From the means of p², and of the energy (x² + p²)/2."""
+    excess = means["p_squared"] - hbar * model.spacing / 2
+    return Moments(2 * means["energy"] - means["p_squared"], excess, 1e-9 * hbar, hbar)
 
 
 def bath_fluxes(model: Parameters, means: Mapping[str, Any], hbar: float = 1) -> dict[str, Any]:

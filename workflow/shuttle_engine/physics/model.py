@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, Self
 
-from shuttle_engine.errors import ShuttleError
+from shuttle_engine.errors import ShuttleError, warn
 from shuttle_engine.physics.parameters import Parameters
 from shuttle_engine.physics.temperatures import (
     LEAD_KEYS,
@@ -82,7 +82,13 @@ class Model(Parameters):
                 f"{unknown[0]} is no parameter of a model; choose from "
                 f"{', '.join(name for name, shown in known.items() if shown)}."
             )
-        return cls(**with_occupations(parameters))
+        model = cls(**with_occupations(parameters))
+        if model.detailed_balance and "gamma" not in parameters:
+            warn(
+                f"gamma is not given, so it is {model.gamma:g}. That Johnson noise heats a charged "
+                "island, which then does not reach Gibbs's state. Give gamma=0 for no such noise."
+            )
+        return model
 
     @property
     def arguments(self) -> dict[str, Any]:

@@ -52,6 +52,15 @@ def named_operators(operators: Operators) -> dict[str, Array]:
     return {name: both_charges(matrix) for name, matrix in matrices.items()} | {"charge": charge}
 
 
+def second_moments(model: Parameters, operators: Operators) -> tuple[Array, Array]:
+    """x², and p² less its ground-state value. In a parabola, x² = 2H - p² at any cutoff."""
+    ground = model.shape.ground_p_squared * np.eye(operators.levels)
+    x_squared = 2 * (model.spacing * operators.number + ground) - operators.p_squared
+    if not model.shape.is_parabola:
+        x_squared = operators.x @ operators.x
+    return x_squared, operators.p_squared - ground
+
+
 def lead_entropy(model: Parameters, operators: Operators) -> Array:
     """The rate at which the leads gain entropy."""
     flows = by_charge(electron_entropy(model, operators.position_basis[0]))

@@ -225,7 +225,17 @@ class Parameters:
     @property
     def cold_affinity(self) -> float:
         """s/T = ln(1 + 1/n̄), the entropy that the cold bath gains with each phonon."""
+        if self.bath_temperature:  # n̄ underflows once a phonon is 700 kT
+            return self.spacing / self.bath_temperature
         return affinity(self.n_bar)
+
+    @property
+    def hot_affinity(self) -> float:
+        """The same for the hot bath. A device's is at the source's temperature."""
+        source = self.lead_temperatures.get("source")
+        if source and math.isclose(self.n_hot, bose(source, self.spacing), abs_tol=1e-300):
+            return self.spacing / source
+        return affinity(self.n_hot)
 
     @property
     def n_hot(self) -> float:
@@ -235,7 +245,8 @@ class Parameters:
     @property
     def carnot(self) -> float:
         """1 - T_cold/T_hot. NaN if the hot bath is at zero temperature."""
-        return 1 - affinity(self.n_hot) / self.cold_affinity if self.n_hot else math.nan
+        hot = self.hot_affinity
+        return 1 - hot / self.cold_affinity if hot < math.inf else math.nan
 
     @property
     def n_load(self) -> float:

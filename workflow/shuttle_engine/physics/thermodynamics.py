@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from shuttle_engine.arrays import Array
 from shuttle_engine.physics.parameters import Parameters
-from shuttle_engine.physics.temperatures import SIDES, affinity
+from shuttle_engine.physics.temperatures import SIDES
 
 # The accounts of a trajectory, each with the sign of what it does to the oscillator's energy.
 LEDGER = {
@@ -113,31 +113,47 @@ def _lead_fluxes(
     power = model.leads.bias * values["current"] + 0.0
     inflows = [values["heat_hot"], source, power]
     # Heat from the coldest reservoir is free. If the drain or the cold bath is warmer, it is not.
-    sinks = [model.lead_temperatures["drain"], model.spacing / model.cold_affinity]
-    hot = model.spacing / affinity(model.n_hot) if 0 < model.n_hot < math.inf else model.n_hot
-    coldest = min(*sinks, model.lead_temperatures["source"], hot)
-    for temperature, heat in zip(sinks, (drain, -values["heat_cold"]), strict=True):
-        if temperature > (1 + 1e-9) * coldest:
+    temperatures = _temperatures(model)
+    coldest, hottest = min(temperatures.values()), max(temperatures.values())
+    for name, heat in (("drain", drain), ("cold", -values["heat_cold"])):
+        if temperatures[name] > (1 + 1e-9) * coldest:
             inflows.append(heat)
     supplied = sum(np.maximum(each, 0) for each in inflows)
-    found = source + 0.0, 0.0 - drain, power, _share(values["power_load"], supplied)
-    return dict(zip(LEAD_FLUXES, found, strict=True))
+    delivered = values["power_load"] + np.maximum(-power, 0)
+    found = source + 0.0, 0.0 - drain, power, _share(delivered, supplied)
+    carnot = 1 - coldest / hottest if hottest else math.nan
+    return dict(zip(LEAD_FLUXES, found, strict=True)) | {"carnot_total": carnot}
 
 
-def _entropy_of_heats(model: Parameters, values: Mapping[str, float]) -> float:
-    """The entropy produced, if all that the leads give and take is heat."""
-    source, drain = model.lead_temperatures.values()
-    in_leads = values["heat_drain"] / drain - values["heat_source"] / source
-    # In blockade the cold bath's own error would swamp the entropy. The first law's would not.
-    given = values["heat_hot"] + values["heat_source"] + values["power_bias"]
-    heats = {**values, "heat_cold": given - values["heat_drain"] - values["power_load"]}
-    return _entropy_production(model, heats, in_leads)
+def _temperatures(model: Parameters) -> dict[str, float]:
+    """Of the "cold" bath, of each lead that has one, and of the "hot" bath if there is one."""
+    found = {"cold": model.spacing / model.cold_affinity, **model.lead_temperatures}
+    if model.gamma or model.kappa_hot:
+        found["hot"] = model.spacing / model.hot_affinity if model.hot_affinity else math.inf
+    return found
 
 
-def _entropy_flux(heat: float, phonons: float, spacing: float, flows: Any) -> float:
-    """Heat into a bath of so many phonons, over its temperature."""
-    if phonons:
-        return heat * affinity(phonons) / spacing
+def _entropy_of_heats(model: Parameters, values: Mapping[str, float], events: float) -> float:
+    """Σ Q/T over the heats Q into every bath and lead.
+
+    By the first law the heats add up to power_bias - power_load. That removes the heat of the
+    busiest reservoir, and of all that share its temperature, whose rounding can exceed the sum.
+    """
+    temperatures = _temperatures(model)
+    heats = {"cold": values["heat_cold"], "hot": -values["heat_hot"]}
+    heats |= {"source": -values["heat_source"], "drain": values["heat_drain"]}
+    if not all(temperatures.values()):
+        return _entropy_production(model, values, sum(heats[k] / temperatures[k] for k in SIDES))
+    of_the_bath = model.damping * model.spacing * (values["phonons"] + 1)
+    busiest = temperatures["cold" if of_the_bath > events * temperatures["source"] else "source"]
+    rest = (heats[name] * (1 / each - 1 / busiest) for name, each in temperatures.items())
+    return (values["power_bias"] - values["power_load"]) / busiest + sum(rest)
+
+
+def _entropy_flux(heat: float, affinity: float, spacing: float, flows: Any) -> float:
+    """Heat into a bath, over its temperature s/`affinity`."""
+    if affinity < math.inf:
+        return heat * affinity / spacing
     return math.inf if flows else 0.0
 
 
@@ -154,8 +170,12 @@ def _entropy_production(model: Parameters, values: Mapping[str, float], leads: f
         + abs(model.field) * values["charge"]
     )
     drive += model.damping * model.n_damping
-    cold = _entropy_flux(values["heat_cold"], model.n_bar, model.spacing, drive * model.damping)
-    hot = _entropy_flux(-values["heat_hot"], model.n_hot, model.spacing, drive * values["charge"])
+    cold = _entropy_flux(
+        values["heat_cold"], model.cold_affinity, model.spacing, drive * model.damping
+    )
+    hot = _entropy_flux(
+        -values["heat_hot"], model.hot_affinity, model.spacing, drive * values["charge"]
+    )
     return cold + hot + leads
 
 
@@ -165,35 +185,63 @@ def _fixed_level_entropy(model: Parameters, current: float) -> float:
     return current * (source - drain) if current and source != drain else 0.0
 
 
+class Moments(NamedTuple):
+    """The second moments of a steady state. `p_squared` is counted from the ground state's."""
+
+    x_squared: Any
+    p_squared: Any
+    resolution: float  # the least `p_squared` that the solver can tell from zero
+    hbar: float = 1
+
+
+def _mode_temperature(model: Parameters, moments: Moments) -> Any:
+    """The temperature of a bath that would give this ⟨p²⟩: s/ln(1 + 1/n), where ⟨p²⟩ holds n."""
+    excess = np.where(moments.p_squared > moments.resolution, moments.p_squared, np.nan)
+    found = model.spacing / np.log1p(model.spacing / excess) if moments.hbar else excess
+    return found if found.ndim else float(found)
+
+
 def completed(
-    model: Parameters, values: Mapping[str, Any], lead_heats: Callable[[], Iterable[Any]]
+    model: Parameters,
+    values: Mapping[str, Any],
+    moments: Moments,
+    lead_heats: Callable[[], Iterable[Any]],
 ) -> dict[str, Any]:
-    """A steady state's values, with the efficiencies and the leads' fluxes that follow from them.
+    """A steady state's means and fluxes, with every quantity that follows from them.
 
     `lead_heats` gives the heat from the source and from the drain. It is called only if both have
     a temperature. The values may be arrays, such as the samples of a jackknife.
     """
-    found = {**values, "efficiency": efficiency(values), "carnot": model.carnot}
+    found = {
+        **values,
+        "x_variance": moments.x_squared - values["x"] ** 2,
+        "mode_temperature": _mode_temperature(model, moments),
+        "efficiency": efficiency(values),
+        "carnot": model.carnot,
+    }
     return found | _lead_fluxes(model, found, *lead_heats()) if has_lead_fluxes(model) else found
 
 
 def entropy_production(
-    model: Parameters, values: Mapping[str, float], in_leads: Callable[[], float] | None = None
+    model: Parameters,
+    values: Mapping[str, float],
+    events: float,
+    in_leads: Callable[[], float] | None = None,
 ) -> float:
     """The entropy that all the baths and leads gain, from the `completed` values.
 
-    With a moving level, `in_leads` gives the leads' share. Without that function, the equation
-    keeps detailed balance with the leads, and their share is their heat over their temperature.
+    `events` is the rate of tunnelling. With a moving level, `in_leads` gives the leads' share.
+    Without that function, their share is their heat over their temperature.
     """
     if model.moving_level and in_leads is None:
-        return _entropy_of_heats(model, values)
+        return _entropy_of_heats(model, values, events)
     if model.moving_level and in_leads and model.field:
         return _entropy_production(model, values, in_leads())
     return _entropy_production(model, values, _fixed_level_entropy(model, values["current"]))
 
 
 def uncertainty_product(entropy: float, mean: float, noise: float) -> float:
-    """σ C2/C1², which a classical Markov process keeps at 2 or more. NaN if nothing flows."""
+    """σ C2/C1², which is 2 or more for overdamped Markov motion. NaN if nothing flows."""
     return entropy / mean * (noise / mean) if mean else math.nan
 
 

@@ -26,7 +26,7 @@ from shuttle_engine.records.parameters import (
 )
 from shuttle_engine.records.results import Replay
 from shuttle_engine.records.time_units import SECOND
-from shuttle_engine.solvers.results.base import MAX_RESULT_BYTES
+from shuttle_engine.solvers.results.base import MAX_RESULT_BYTES, keeps_doubts
 from shuttle_engine.solvers.shared.progress import progress, solving
 
 
@@ -58,6 +58,7 @@ def _stacked(each_records: list[Array]) -> Array:
 
 
 @with_positional_duration
+@keeps_doubts
 def replay(
     model: ModelOrDevice,
     record: Any = None,

@@ -4,10 +4,12 @@ from shuttle_engine.errors import warn
 from shuttle_engine.physics.model import Model, require_model
 from shuttle_engine.solvers.accuracy.validity import warn_of_the_model
 from shuttle_engine.solvers.lindblad.time_step import classical_steps
+from shuttle_engine.solvers.results.base import keeps_doubts
 from shuttle_engine.solvers.results.steady import ClassicalSteadyState
 from shuttle_engine.solvers.sampling.averaging import time_averages
 
 
+@keeps_doubts
 def classical_steady_state(
     model: Model,
     quantum_noise: bool = False,

@@ -10,6 +10,7 @@ from shuttle_engine.errors import ShuttleError, flag, number, seed_of, whole
 from shuttle_engine.physics.model import Model, require_model
 from shuttle_engine.solvers.accuracy.validity import warn_of_the_model
 from shuttle_engine.solvers.lindblad.splitting import sample_times
+from shuttle_engine.solvers.results.base import keeps_doubts
 from shuttle_engine.solvers.results.series import ClassicalTrajectories, require_room
 from shuttle_engine.solvers.sampling.kernels.motion import Motion
 from shuttle_engine.solvers.sampling.kernels.observed import advance_particle
@@ -49,6 +50,7 @@ def _simulate(
     return times, channels
 
 
+@keeps_doubts
 def classical_trajectories(
     model: Model,
     count: int = 1,

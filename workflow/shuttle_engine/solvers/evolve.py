@@ -8,10 +8,12 @@ from shuttle_engine.physics.operators import Operators
 from shuttle_engine.solvers.lindblad.evidence import report, require_sized, without
 from shuttle_engine.solvers.lindblad.evolution.solve import solve_evolution
 from shuttle_engine.solvers.lindblad.transient_cutoff import fitting_transient
+from shuttle_engine.solvers.results.base import keeps_doubts
 from shuttle_engine.solvers.results.series import Evolution
 from shuttle_engine.solvers.shared.levels import doubts
 
 
+@keeps_doubts
 def evolve(
     model: Model,
     cycles: float = 30,
@@ -54,7 +56,9 @@ def evolve(
     options: dict[str, Any] = {"amplitude": amplitude, "initial": initial, "charge": charge}
     options |= {"steps_per_cycle": steps_per_cycle, "tolerance": tolerance, "operators": operators}
     if model.chooses_levels:
-        return fitting_transient(model, cycles, **options)
-    result = solve_evolution(model, cycles, observables=observables, **options)
-    report(model, doubts(model, without(result.values, observables)))
+        result, signs = fitting_transient(model, cycles, **options), list[str]()
+    else:
+        result = solve_evolution(model, cycles, observables=observables, **options)
+        signs = doubts(model, without(result.values, observables))
+    report(model if charge is None else model.closed(), signs)
     return result

@@ -5,6 +5,7 @@ from shuttle_engine.physics.model import Model, require_model
 from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
 from shuttle_engine.solvers.accuracy.validity import model_doubt
 from shuttle_engine.solvers.phase_space.resonance import resonance_line
+from shuttle_engine.solvers.results.base import keeps_doubts
 from shuttle_engine.solvers.results.steady import Resonance
 
 
@@ -16,6 +17,7 @@ def judged_resonance(model: Model, tolerance: float = TOLERANCE) -> tuple[Resona
     return Resonance(model, values, state.fault), doubt
 
 
+@keeps_doubts
 def resonance(model: Model) -> Resonance:
     """The peak of the spectrum of x near the mechanical frequency, by the phase-space solver.
 

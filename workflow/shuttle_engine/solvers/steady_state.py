@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from shuttle_engine.errors import CutoffWarning, ShuttleError, warn
+from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.model import Model, require_model
 from shuttle_engine.physics.operators import Operators
 from shuttle_engine.physics.parameters import AUTO
 from shuttle_engine.solvers.accuracy.auto import solve_and_check
-from shuttle_engine.solvers.accuracy.tolerances import LAGGING
 from shuttle_engine.solvers.accuracy.verdict import Request
 from shuttle_engine.solvers.table import DETERMINISTIC
 
@@ -24,7 +23,7 @@ def steady_state(
 ) -> Any:
     """The means, fluxes and cumulants of the steady state.
 
-    After a warning about the numerics, the result's `note` repeats it and `converged` is false.
+    The result keeps each warning in its `note`, and then is not `converged` or not `valid`.
     The charge and the current keep their relative accuracy however small they are. A ratio whose
     denominator is zero is NaN: `fano` with no current, `efficiency` with no supply, and the two
     uncertainty products with no flow.
@@ -66,7 +65,5 @@ def steady_state(
     options = {name: value for name, value in given.items() if value is not None}
     if options and solver != "quantum":
         raise ShuttleError(f'{min(options)} is given, but only the solver "quantum" takes it.')
-    found = solve_and_check(model, Request(solver, fano=fano, second_cutoff=False, options=options))
-    if slow := [name for name in found.unchecked if name in LAGGING]:
-        warn(f"{slow[0]} has not converged at {found.levels} levels; the rest has.", CutoffWarning)
-    return found.reported()
+    request = Request(solver, fano=fano, second_cutoff=solver != "quantum", options=options)
+    return solve_and_check(model, request).reported()

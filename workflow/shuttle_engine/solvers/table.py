@@ -10,7 +10,7 @@ folder has two modules that are loaded by name:
 from typing import NamedTuple
 
 from shuttle_engine.physics.parameters import AUTO
-from shuttle_engine.quantities import QUANTITIES, Needs
+from shuttle_engine.quantities import QUANTITIES, Needs, Source, quantities_from
 
 
 class Solver(NamedTuple):
@@ -44,3 +44,9 @@ CHOICES = (*DETERMINISTIC, AUTO, *SAMPLING)
 
 def solvers_giving(quantity: str) -> list[str]:
     return [name for name, solver in SOLVERS.items() if solver.gives(quantity)]
+
+
+def quantities_with_errors() -> list[str]:
+    """Those that sampling gives with a standard error. Carnot's bounds are not sampled."""
+    sampled = filter(SOLVERS["classical"].gives, quantities_from(Source.STEADY_STATE))
+    return [name for name in sampled if not name.startswith("carnot")]

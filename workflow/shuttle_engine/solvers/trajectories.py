@@ -9,11 +9,13 @@ from shuttle_engine.physics.operators import Operators
 from shuttle_engine.solvers.lindblad.evidence import report, require_sized
 from shuttle_engine.solvers.lindblad.trajectories.unravelling import Unravelling
 from shuttle_engine.solvers.lindblad.transient_cutoff import with_enough_levels
+from shuttle_engine.solvers.results.base import keeps_doubts
 from shuttle_engine.solvers.results.series import Trajectories, joined, require_room
 from shuttle_engine.solvers.shared.levels import conditional_doubts
 from shuttle_engine.solvers.shared.progress import solving
 
 
+@keeps_doubts
 def trajectories(
     model: Model,
     count: int = 1,

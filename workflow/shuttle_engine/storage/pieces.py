@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 
 from shuttle_engine.arrays import Array
-from shuttle_engine.errors import ShuttleError
+from shuttle_engine.errors import ShuttleError, holding_warnings
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import CHANNELS
 from shuttle_engine.physics.thermodynamics import complete_series
+from shuttle_engine.solvers.lindblad.evidence import report, steady_doubts
+from shuttle_engine.solvers.results.base import marked
 from shuttle_engine.solvers.results.series import Trajectories, joined, require_room
 from shuttle_engine.solvers.results.steady import SteadyState
+from shuttle_engine.solvers.shared.levels import conditional_doubts
 from shuttle_engine.storage.files import (
     as_matrices,
     read_columns,
@@ -31,7 +34,10 @@ def load_steady_piece(path: Path) -> SteadyState:
     parameters, density = read_provenance(path)["parameters"], path.with_name("density.parquet")
     require_alike(parameters, density, str(path))
     row = {k: float(v[0]) for k, v in read_columns(path).items() if k not in ("gamma", "levels")}
-    return SteadyState(_model(parameters), row, as_matrices(read_columns(density)), np.nan, 0)
+    steady = SteadyState(_model(parameters), row, as_matrices(read_columns(density)), np.nan, 0)
+    with holding_warnings() as doubts:
+        report(steady.model, steady_doubts(steady.model, row), steady)
+    return marked(steady, doubts)
 
 
 def _batch(path: Path, parameters: dict[str, Any]) -> list[Trajectories]:
@@ -88,4 +94,7 @@ def load_batches(folder: Path) -> Trajectories:
                 "another run. `shuttle-engine prune --delete` removes old ones."
             )
         reached += parameters["count"]
-    return joined([run for parameters, path in batches for run in _batch(path, parameters)])
+    ensemble = joined([run for parameters, path in batches for run in _batch(path, parameters)])
+    with holding_warnings() as doubts:
+        report(ensemble.model, conditional_doubts(ensemble.top_population))
+    return marked(ensemble, doubts)

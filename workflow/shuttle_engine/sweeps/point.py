@@ -6,7 +6,7 @@ from typing import Any, Protocol, Self
 
 import numpy as np
 
-from shuttle_engine.errors import ShuttleError
+from shuttle_engine.errors import CutoffWarning, ModelWarning, ShuttleError, ShuttleWarning
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import AUTO
 from shuttle_engine.quantities import QUANTITIES, Needs, Source, quantities_from
@@ -18,16 +18,10 @@ from shuttle_engine.solvers.lindblad.time_step import slowest_rate, time_step_er
 from shuttle_engine.solvers.lindblad.trajectories.unravelling import Unravelling
 from shuttle_engine.solvers.resonance import judged_resonance
 from shuttle_engine.solvers.results.series import Trajectories
-from shuttle_engine.solvers.shared.levels import CutoffPair, conditional_doubts
+from shuttle_engine.solvers.shared.levels import CutoffPair, TooManyLevels, conditional_doubts
 from shuttle_engine.solvers.shared.progress import solving
-from shuttle_engine.solvers.table import SOLVERS
+from shuttle_engine.solvers.table import quantities_with_errors
 
-# The quantities that sampling gives with a standard error.
-WITH_ERRORS = [
-    name
-    for name in quantities_from(Source.STEADY_STATE)
-    if SOLVERS["classical"].gives(name) and name != "carnot"
-]
 ON_TRAJECTORIES = {
     "power_semiclassical": "power_semiclassical",
     "sampled_phonons": "phonons",
@@ -73,6 +67,13 @@ class Judge(Protocol):
     ) -> dict[str, Any]: ...
 
 
+def _mark(row: dict[str, Any], doubt: Warning) -> None:
+    """Add a diagnostic to a row. `warning` names the class of its first one."""
+    row["note"] = f"{row['note']} {doubt}".strip()
+    row["valid" if isinstance(doubt, ModelWarning) else "converged"] = False
+    row["warning"] = row["warning"] or type(doubt).__name__
+
+
 def _sample(
     pair: CutoffPair, point: SweepPoint, row: dict[str, Any], judge: Judge | None
 ) -> list[Any]:
@@ -97,8 +98,8 @@ def _sample(
                 row[column][index] = run[name][0, skip:].mean()
             top.append(run.top_population[0, skip:].mean())
             evidence += [judge.evidence_of(run, skip)] if judge else []
-    if doubts := conditional_doubts(np.array([top])):
-        row["fault"] = row["fault"] or cutoff_advice(model, doubts)
+    if row["converged"] and (signs := conditional_doubts(np.array([top]))):
+        _mark(row, CutoffWarning(cutoff_advice(model, signs)))
     return evidence
 
 
@@ -111,14 +112,14 @@ def _blank_row(point: SweepPoint) -> dict[str, Any]:
         "slowest_rate",
     ]
     if point.solver != "quantum":
-        numbers += [f"{name}_error" for name in WITH_ERRORS]
+        numbers += [f"{name}_error" for name in quantities_with_errors()]
     row: dict[str, Any] = dict.fromkeys(numbers, np.nan)
     row |= {"levels": 0 if point.model.chooses_levels else point.model.levels}
-    row |= {"solver": point.solver, "fault": "", "doubt": ""}
+    row |= {"solver": point.solver}
     if point.trajectories:
         row |= {name: np.full(point.trajectories, np.nan) for name in ON_TRAJECTORIES}
         row["time_step_error"] = np.nan
-    return row | {"unchecked": ""}
+    return row | {"unchecked": "", "note": "", "converged": True, "valid": True, "warning": ""}
 
 
 def _add_steady_state(point: SweepPoint, row: dict[str, Any], judge: Judge | None) -> None:
@@ -134,12 +135,12 @@ def _add_steady_state(point: SweepPoint, row: dict[str, Any], judge: Judge | Non
     )
     found = solve_and_check(point.model, request)
     row |= {name: found.steady[name] for name in row if name in found.steady}
-    row |= {"solver": found.solver, "fault": found.fault, "doubt": found.doubt}
-    row |= {"levels": found.levels, "truncation_error": found.error}
+    row |= {"solver": found.solver, "levels": found.levels, "truncation_error": found.error}
+    for doubt in sorted(found.diagnostics, key=lambda each: not isinstance(each, ModelWarning)):
+        _mark(row, doubt)
     if of_matrix and not found.pair:
-        row["fault"] = (
-            f"{of_matrix[0]} needs a density matrix, and this state is too large for one."
-        )
+        reason = f"{of_matrix[0]} needs a density matrix, and this state is too large for one."
+        _mark(row, ShuttleWarning(reason))
     names = [name for name in found.unchecked if name in row]
     row["unchecked"] = ", ".join([*names, "power_ratio"] if point.trajectories else names)
     if found.pair:
@@ -151,22 +152,21 @@ def _add_resonance(point: SweepPoint, row: dict[str, Any]) -> None:
     line, doubt = judged_resonance(point.model, point.tolerance)
     found = {"resonance_frequency": line.frequency, "resonance_quality": line.quality}
     row |= {name: value for name, value in found.items() if name in row}
-    if line.note and not row["fault"]:
-        row["fault"] = f"For the resonance: {line.note}"
-    if doubt and not row["doubt"]:
-        row["doubt"] = f"For the resonance, which only the phase-space solver gives: {doubt}"
+    if line.note and row["converged"]:
+        _mark(row, ShuttleWarning(f"For the resonance: {line.note}"))
+    if doubt and row["valid"]:
+        _mark(row, ModelWarning(f"For the resonance: {doubt}"))
 
 
 def solve_point(point: SweepPoint, judge: Judge | None = None) -> dict[str, Any]:
-    """One row a trajectory. `fault` says why the numerics fall short, and `doubt` the equation."""
+    """One row a trajectory. Its marks are those of the result that `steady_state` would give."""
     row = _blank_row(point) | (judge.unjudged() if judge else {})
     try:
         _add_steady_state(point, row, judge)
         if any(name.startswith("resonance_") for name in point.on_request):
             _add_resonance(point, row)
     except ShuttleError as error:
-        row["fault"] = row["fault"] or str(error)
-    fault, doubt = row.pop("fault"), row.pop("doubt")
-    # "auto" promises a solver that holds, so it has not converged on an answer if there is none.
-    converged = not fault and not (doubt and point.solver == AUTO)
-    return row | {"note": f"{doubt} {fault}".strip(), "converged": converged, "valid": not doubt}
+        kind = CutoffWarning if isinstance(error, TooManyLevels) else ShuttleWarning
+        _mark(row, kind(str(error)))
+    row["converged"] &= row["valid"] or point.solver != AUTO
+    return row

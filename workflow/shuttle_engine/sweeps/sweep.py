@@ -9,18 +9,11 @@ from shuttle_engine.config.layers import plain
 from shuttle_engine.config.settings import Config, validated
 from shuttle_engine.config.sweeps import Sweep, require_models
 from shuttle_engine.devices.data_sheet import Hardware
-from shuttle_engine.errors import (
-    CutoffWarning,
-    ModelWarning,
-    ShuttleWarning,
-    holding_warnings,
-    seed_of,
-    warn,
-)
+from shuttle_engine.errors import holding_warnings, seed_of
 from shuttle_engine.physics.model import Model, require_model
 from shuttle_engine.sweeps.places import sweep_points
 from shuttle_engine.sweeps.point import SweepPoint, solve_point
-from shuttle_engine.sweeps.table import sweep_doubts, sweep_faults, sweep_table
+from shuttle_engine.sweeps.table import sweep_table, warn_of_marks
 from shuttle_engine.sweeps.workers import map_in_workers
 
 
@@ -33,7 +26,7 @@ def _rows_of(parameters: dict[str, Any]) -> pd.DataFrame:
 def sweep(
     model: Model | Hardware, *, seed: int = 1809, workers: int = 1, **keys: Any
 ) -> pd.DataFrame:
-    """Solve a model, or a `Device`, over one or two axes. One row a point.
+    """Solve a model, or a `Device`, over one or two axes. One row a point, in their order.
 
     Trust the points that are `converged`, `settled` and `valid`. `note` says what is wrong with any
     other. For a device, the axes and the results are in SI units. `attrs["units"]` has them all.
@@ -64,14 +57,9 @@ def sweep(
     require_models(parameters)
     with holding_warnings():
         points = [point for _, point in sweep_points(parameters)]
-        solved = map_in_workers(_rows_of, points, workers, "sweep")
-        rows = [found.assign(point=index) for index, found in enumerate(solved)]
-        table = sweep_table(parameters, pd.concat(rows, ignore_index=True))
+        solved = enumerate(map_in_workers(_rows_of, points, workers, "sweep"))
+        rows = pd.concat([found.assign(point=index) for index, found in solved], ignore_index=True)
+        table = sweep_table(parameters, rows)
     table.attrs["quantities"] = settings.panels
-    for fault in sweep_faults(table):
-        category = CutoffWarning if "levels" in fault else ShuttleWarning
-        in_doubt = any(note in fault for note in table.note[~table.valid].unique())
-        warn(f"Not converged: {fault}", ModelWarning if in_doubt else category)
-    for doubt in sweep_doubts(table):
-        warn(f"The equation is in doubt at {doubt}", ModelWarning)
+    warn_of_marks(table, rows)
     return table

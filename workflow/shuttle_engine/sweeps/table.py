@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from shuttle_engine.analysis.statistics import jackknife
-from shuttle_engine.errors import accuracy_text
+from shuttle_engine.errors import CutoffWarning, ModelWarning, ShuttleWarning, accuracy_text, warn
 from shuttle_engine.physics.wells import PAPER_WELL, WELLS
 from shuttle_engine.quantities import units_of
 from shuttle_engine.solvers.accuracy.tolerances import (
@@ -18,12 +18,12 @@ from shuttle_engine.solvers.accuracy.tolerances import (
     extrapolate,
     relative,
 )
-from shuttle_engine.solvers.table import SOLVERS
+from shuttle_engine.solvers.table import SOLVERS, quantities_with_errors
 from shuttle_engine.sweeps.places import sweep_points
-from shuttle_engine.sweeps.point import WITH_ERRORS
 from shuttle_engine.sweeps.si import sweep_in_si
 
 MOST_NOTES = 3
+_WARNINGS = {kind.__name__: kind for kind in (CutoffWarning, ModelWarning)}
 
 
 def _share(part: pd.Series, whole: pd.Series) -> pd.Series:
@@ -93,7 +93,7 @@ def _summarised(
             converged=points.converged & ~(points.time_step_error > TIME_STEP_TOLERANCE),
             settled=_settled(rows, points.slowest_rate, window[0] * cycle, window[1] * cycle),
         )
-    return points.drop(columns="slowest_rate")
+    return points.drop(columns=["slowest_rate", "warning"], errors="ignore")
 
 
 def _mark(points: pd.DataFrame, where: pd.Series, note: str) -> None:
@@ -103,7 +103,7 @@ def _mark(points: pd.DataFrame, where: pd.Series, note: str) -> None:
 
 def _lost_in_noise(points: pd.DataFrame, name: str) -> tuple[pd.Series, str]:
     """The points at which sampling has not resolved a quantity, and their note."""
-    error = points.get(f"{name}_error", np.nan) if name in WITH_ERRORS else np.nan
+    error = points.get(f"{name}_error", np.nan) if name in quantities_with_errors() else np.nan
     return (
         points[name].abs() < 2 * error,
         f"{name} is within two standard errors of zero, so sampling has not resolved it. Lower "
@@ -153,31 +153,41 @@ def sweep_table(sweep: dict[str, Any], rows: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _by_kind(notes: pd.Series, total: int) -> list[str]:
-    """One example of each kind of note, and how many points have it."""
+def _by_kind(notes: pd.Series, total: int) -> dict[str, str]:
+    """For each kind of note, a line on how many points have it, with the example that it quotes."""
     wording = notes.astype(str).str.replace(r"[\d.]+(e[+-]?\d+)?", "", regex=True).str[:30]
     kinds = [same for _, same in notes.groupby(wording, sort=False)][:MOST_NOTES]
-    return [f"{len(same)} of {total} points, such as: {same.iat[0]}" for same in kinds]
+    return {f"{len(same)} of {total} points, such as: {same.iat[0]}": same.iat[0] for same in kinds}
 
 
 def sweep_doubts(table: pd.DataFrame) -> list[str]:
     """Why the equation does not hold, at the points where it was nonetheless solved well."""
-    return _by_kind(table.note[table.converged & (table.note != "")], len(table))
+    notes = _by_kind(table.note[table.converged & (table.note != "")], len(table))
+    return [f"The equation is in doubt at {each}" for each in notes]
 
 
-def sweep_faults(table: pd.DataFrame) -> list[str]:
-    """What to change, for the points that have not converged or not settled."""
+def sweep_faults(table: pd.DataFrame) -> dict[str, str]:
+    """What to change for the points that have not converged or settled, each with its note."""
     found = _by_kind(table.note[~table.converged & (table.note != "")], total := len(table))
     if count := (~table.converged & (table.note == "")).sum():
         setting = "steps_per_cycle" if "time_step_error" in table else "levels"
-        found.append(f"{count} of {total} points need more {setting}. Raise it.")
+        found[f"{count} of {total} points need more {setting}. Raise it."] = ""
     if count := (~table.settled & (table.converged | (table.note == ""))).sum():
-        found.append(f"{count} of {total} points have not settled. Raise settle_cycles and cycles.")
+        found[f"{count} of {total} points have not settled. Raise settle_cycles and cycles."] = ""
     return found
+
+
+def warn_of_marks(table: pd.DataFrame, rows: pd.DataFrame) -> None:
+    """Sum up a table's marks in a few warnings, each of the class that its point gave."""
+    classes = dict(zip(rows.note, rows.warning, strict=True))
+    for fault, note in sweep_faults(table).items():
+        warn(f"Not converged: {fault}", _WARNINGS.get(classes.get(note, ""), ShuttleWarning))
+    for doubt in sweep_doubts(table):
+        warn(doubt, ModelWarning)
 
 
 def sweep_verdict(table: pd.DataFrame) -> str:
     """Whether to trust the sweep, and where its γ came from if that is not plain."""
-    verdict = accuracy_text(sweep_faults(table), f"all {len(table)} points.")
-    doubts = [f"The equation is in doubt at {each}" for each in sweep_doubts(table)]
-    return "\n".join([verdict, *doubts, table.attrs["parameters"].get("gamma_note", "")]).strip()
+    verdict = accuracy_text([*sweep_faults(table)], f"all {len(table)} points.")
+    gamma_note = table.attrs["parameters"].get("gamma_note", "")
+    return "\n".join([verdict, *sweep_doubts(table), gamma_note]).strip()

@@ -28,6 +28,7 @@ from shuttle_engine.records.parameters import (
 )
 from shuttle_engine.records.results import Fit
 from shuttle_engine.records.traces import Trace
+from shuttle_engine.solvers.results.base import keeps_doubts
 from shuttle_engine.solvers.shared.progress import progress, solving
 
 BOTH_RATES = {"x0", "rate_source", "rate_drain"}
@@ -35,6 +36,7 @@ JUDGED_SAMPLES = 1024
 
 
 @with_positional_duration
+@keeps_doubts
 def fit_record(
     model: ModelOrDevice,
     record: Any = None,

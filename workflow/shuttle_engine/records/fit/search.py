@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shuttle_engine.arrays import Array
-from shuttle_engine.errors import ShuttleError
+from shuttle_engine.errors import ShuttleError, holding_warnings
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import AUTO
 from shuttle_engine.records.detector import SENSOR_KEYS, Detector
@@ -38,7 +38,8 @@ def _starts(varied: dict[str, Varied]) -> dict[str, float]:
 def with_every_term(system: ModelOrDevice, varied: dict[str, Varied]) -> Model:
     """The first guess, with a little of any term that starts at zero."""
     nudged = {name: 1e-6 * each.size for name, each in varied.items() if not each.start}
-    return model_of(system.replace(**nudged) if nudged else system)
+    with holding_warnings():
+        return model_of(system.replace(**nudged) if nudged else system)
 
 
 class Search:
@@ -61,7 +62,8 @@ class Search:
         self._height = cache(self._likelihood)
 
     def trial(self, values: dict[str, float]) -> Trial:
-        system = self.system.replace(**{name: values[name] for name in self.varied})
+        with holding_warnings():  # of a tiny value, which the user did not type
+            system = self.system.replace(**{name: values[name] for name in self.varied})
         detector = self.experiment.detector
         if self.experiment.has_signal:
             empty, charged, *noise = (values[name] for name in SENSOR_KEYS)

@@ -108,6 +108,6 @@ def _best(model: Model, request: Request) -> CheckedState:
 
 def solve_and_check(model: Model, request: Request) -> CheckedState:
     """By the solver that the request names, or by "auto", which also chooses the levels."""
-    return (
-        _best(model, request) if request.solver == AUTO else _solved(model, request.solver, request)
-    )
+    if request.solver == AUTO:
+        return replace(_best(model, request), by_auto=True)
+    return _solved(model, request.solver, request)

@@ -37,7 +37,8 @@ def lagging(model: Parameters) -> tuple[str, ...]:
 
 
 def judged(model: Parameters, names: Iterable[str]) -> list[str]:
-    return [name for name in names if name not in (*unchecked(model), *DIAGNOSTICS)]
+    following = [name for name, row in QUANTITIES.items() if row.follows]
+    return [name for name in names if name not in (*unchecked(model), *DIAGNOSTICS, *following)]
 
 
 def extrapolate(levels: Any, value: Any, other_levels: Any, other_value: Any, exponent: Any) -> Any:

@@ -1,6 +1,7 @@
 """Whether a solver's equation holds for a model, however well it is solved."""
 
 from importlib import import_module
+from typing import Any
 
 from shuttle_engine.errors import ModelWarning, warn
 from shuttle_engine.physics.parameters import Parameters
@@ -8,6 +9,7 @@ from shuttle_engine.solvers.accuracy import approximations
 from shuttle_engine.solvers.accuracy.approximations import Ratio
 from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
 from shuttle_engine.solvers.accuracy.verdict import CheckedState, Request
+from shuttle_engine.solvers.results.base import Result
 from shuttle_engine.solvers.results.steady import Steady
 from shuttle_engine.solvers.table import DETERMINISTIC, SOLVERS
 
@@ -73,3 +75,10 @@ def with_model_doubt(found: CheckedState, request: Request) -> CheckedState:
         model = model.closed()
     doubt = model_doubt(model, found.solver, found.steady, request.allowed)
     return found.with_diagnostic(ModelWarning, doubt)
+
+
+def holds_for(result: Result[Any]) -> bool:
+    """Whether the equation holds for a result that was stored without that verdict."""
+    steady = result if isinstance(result, Steady) else None
+    solver = steady.solver if steady is not None else vars(result).get("solver", result._solver)
+    return not model_doubt(result.model, solver, steady)

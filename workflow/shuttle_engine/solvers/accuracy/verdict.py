@@ -8,6 +8,7 @@ from typing import Any, Self
 from shuttle_engine.errors import ModelWarning, ShuttleWarning, warn
 from shuttle_engine.physics.parameters import AUTO, MAX_LEVELS
 from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
+from shuttle_engine.solvers.results.base import marked
 from shuttle_engine.solvers.results.steady import Steady
 from shuttle_engine.solvers.shared.levels import CutoffPair
 from shuttle_engine.solvers.table import SOLVERS
@@ -45,6 +46,7 @@ class CheckedState:
     error: float = math.nan  # of the cutoff or the grid, relative
     unchecked: tuple[str, ...] = ()  # the quantities that `error` does not cover
     pair: CutoffPair | None = None  # the two density matrices that were compared
+    by_auto: bool = False  # "auto" is asked for the true answer, so any doubt leaves it unconverged
 
     def with_diagnostic(self, kind: type[ShuttleWarning], text: str) -> Self:
         """The same with one more, unless the text is empty."""
@@ -71,11 +73,14 @@ class CheckedState:
         )
 
     @property
-    def note(self) -> str:
-        return f"{self.doubt} {self.fault}".strip()
+    def result(self) -> Any:
+        """The steady state, marked with all of this."""
+        unchecked = ", ".join(name for name in self.unchecked if name in self.steady)
+        steady = replace(self.steady, unchecked=unchecked)
+        return marked(steady, self.diagnostics, converged=not (self.by_auto and self.doubt))
 
     def reported(self) -> Any:
-        """The steady state, after a warning for each diagnostic."""
+        """The same, after a warning for each diagnostic."""
         for each in sorted(self.diagnostics, key=lambda each: not isinstance(each, ModelWarning)):
             warn(str(each), type(each))
-        return replace(self.steady, note=self.fault)  # type: ignore[call-arg]
+        return self.result

@@ -126,8 +126,7 @@ def _survey(model: Model, centre: float, radii: Array, phases: int) -> Array:
     """Rows over the radii: the radius, λr, the share of each charge, and the throughput."""
     orbits = Orbits(model, centre, radii, phases)
     probe = 0.02 / (_thermal_radius(model) * radii + abs(model.field) * radii)
-    with np.errstate(all="ignore"):
-        coldness = orbits.coldness(probe).clip(max=4 / _thermal_radius(model) ** 2)
+    coldness = orbits.coldness(probe).clip(max=4 / _thermal_radius(model) ** 2)
     source_on, source_off, drain_on, drain_off = rates = orbits.rates.mean(axis=1) + 1e-150
     total = rates.sum(axis=0)
     throughput = source_on * (drain_off / total) + drain_on * (source_off / total)
@@ -199,6 +198,7 @@ def _envelope(model: Model, centre: float, survey: Array) -> Envelope:
     )
 
 
+@np.errstate(all="ignore")  # far from the state, the slopes under- and overflow harmlessly
 def envelope_of(model: Model) -> Envelope:
     """Survey every radius that a state could have, and then more finely those that it does have."""
     model.shape.require_parabola('the solver "phase_space"')

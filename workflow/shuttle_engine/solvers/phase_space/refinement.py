@@ -32,7 +32,8 @@ MOST_CELLS = 600
 WIDE = 6  # an orbit along which a rate changes by more than e to this power
 SPILL = 1e-5  # the share of the state that may lie in a cell at the grid's edge
 DEPTHS = tuple(factor * DEPTH for factor in (0.8, 1, 1.3, 1.7, 2.3, 3.2))
-RATIOS = {name: row.divides_by for name, row in QUANTITIES.items() if row.divides_by}
+# These do not drive the refinement. Each is NaN where the grid has not settled it.
+RATIOS = {name: row.divides_by for name, row in QUANTITIES.items() if row.divides_by or row.follows}
 
 
 class Refined(NamedTuple):
@@ -53,7 +54,7 @@ def _changes(fine: Solution, coarse: Solution) -> dict[str, float]:
     for name, value in fine.values.items():
         other, size = coarse.values[name], natural_size(fine.both_ways, name)
         size = size or 0.1 * (name in RATIOS)
-        if value == other or (name == "carnot") or (name in RATIOS and math.isnan(value)):
+        if value == other or name.startswith("carnot") or (name in RATIOS and math.isnan(value)):
             found[name] = 0.0
         else:
             change = abs(value - other) / max(abs(value), NEAR_ZERO * size, 1e-300)

@@ -7,7 +7,7 @@ import numpy as np
 from shuttle_engine.arrays import Array
 from shuttle_engine.physics import thermodynamics
 from shuttle_engine.physics.jumps import electron_entropy, electron_heat
-from shuttle_engine.physics.langevin import bath_fluxes, momentum_share
+from shuttle_engine.physics.langevin import bath_fluxes, momentum_share, second_moments
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.temperatures import affinity
 from shuttle_engine.solvers.phase_space.envelope import Envelope
@@ -30,6 +30,7 @@ class Solution(NamedTuple):
     spill: float
     grid: Grid
     densities: Array
+    events: tuple[float, ...] = ()  # at the source and at the drain
 
 
 class LeadCount:
@@ -119,12 +120,16 @@ def solve_on_grid(model: Model, envelope: Envelope, grid: Grid, fano: bool = Tru
     leads = LeadCount(equations, 1), LeadCount(equations, 0)
     lead = min(leads, key=lambda count: abs(count.trace(2, rounded)))
     events, kicks, drag = abs(lead.trace(2, densities)), equations.kicks, equations.drag
+    at_leads = tuple(by_lead(equations.rates).tolist())
     control = by_lead(kicks / 2 - drag * grid.p**2)
     values = {name: means[name] for name in ("x", "p", "charge")} | bath_fluxes(model, means)
     values["current"] = net(lead.trace(1, densities), CONDITION * events)
     values |= {"control": control.sum(), "power_field": model.field * means["charged_p"]}
     values = thermodynamics.completed(
-        model, values, lambda: by_lead(equations.rates * electron_heat(model, grid.x)) + control
+        model,
+        values,
+        second_moments(model, means),
+        lambda: by_lead(equations.rates * electron_heat(model, grid.x)) + control,
     )
     both_ways = _both_ways(model, values, abs(by_lead(kicks / 2).sum()), events)
 
@@ -132,7 +137,7 @@ def solve_on_grid(model: Model, envelope: Envelope, grid: Grid, fano: bool = Tru
         return by_lead(electron_entropy(model, equations.x)).sum()
 
     entropy = thermodynamics.entropy_production(
-        model, values, None if model.detailed_balance else in_leads
+        model, values, sum(at_leads), None if model.detailed_balance else in_leads
     )
     if entropy < 0:  # within a hair of equilibrium, the heats' rounding may outweigh it
         entropy = net(entropy, CONDITION * both_ways["entropy_production"])
@@ -144,4 +149,5 @@ def solve_on_grid(model: Model, envelope: Envelope, grid: Grid, fano: bool = Tru
         values["current_noise"] = current[1]
         both_ways["third_cumulant"] = 10 * abs(current[1])
     values = {name: float(value) + 0.0 for name, value in values.items()}
-    return Solution(values, both_ways, state.spill(lead(2, densities).sum(axis=0)), grid, densities)
+    spill = state.spill(lead(2, densities).sum(axis=0))
+    return Solution(values, both_ways, spill, grid, densities, at_leads)

@@ -29,7 +29,7 @@ def _resolved(found: Refined, tolerance: float) -> dict[str, float]:
         if abs(value) < NEAR_ZERO * size * max(found.changes[name], 1e-9):
             values[name] = 0.0
     for ratio, flows in RATIOS.items():
-        if ratio in values and not any(values[name] for name in flows):
+        if ratio in values and flows and not any(values[name] for name in flows):
             values[ratio] = math.nan
     values.pop("current_noise", None)
     return values
@@ -39,7 +39,9 @@ def checked_state(model: Model, values: dict[str, float], found: Refined) -> Che
     grid = found.solution.grid
     places = grid.centre, grid.r[:, 0], grid.angles.theta
     density, sizes = found.solution.densities * grid.weight, (grid.cells, grid.angles.size)
-    steady = PhaseSpaceState(model, values, density, *places, *sizes, found.error)
+    steady = PhaseSpaceState(
+        model, values, density, *places, *sizes, found.error, _events=found.solution.events
+    )
     return CheckedState(steady, error=found.error).with_diagnostic(ShuttleWarning, found.note)
 
 

@@ -20,7 +20,7 @@ class RateEquation:
 
     def __init__(self, model: Model) -> None:
         self.model, self.levels, states = model, int(model.levels), eigenstates(model)
-        self.energies, self._means = states.energies, states.means
+        self.energies, self.means = states.energies, states.means
         self.channels = [*tunnelling_transitions(model, states)]
         self.baths = bath_transitions(model, states)
         self.transitions = [*self.channels, *(t for bath in self.baths.values() for t in bath)]
@@ -33,14 +33,14 @@ class RateEquation:
     @cached_property
     def observables(self) -> dict[str, Array]:
         """The value of each quantity in each state."""
-        model, means = self.model, self._means
+        model, means = self.model, self.means
         top = np.arange(self.levels) >= self.levels - max(1, round(self.levels / 10))
         return {
             "x": means["x"],
             "p": 0 * means["x"],
             "charge": np.arange(2.0)[:, None] + 0 * means["x"],
             "phonons": means["phonons"],
-            "power_viscous": model.kappa * (means["p_squared"] - model.shape.ground_p_squared),
+            "power_viscous": model.kappa * means["p_squared"],
             "top_population": top + 0 * means["x"],
         }
 

@@ -17,6 +17,7 @@ from shuttle_engine.solvers.shared.cumulants import count_cumulants, net
 from shuttle_engine.solvers.shared.progress import solving
 
 LIKELY = 1e-3  # the cumulants keep their digits if the pinned state has this share of the likeliest
+FEWEST_PHONONS = 1e-200  # well above the leak that keeps the elimination finite
 BEYOND_FLOATS = (
     "The rate equation has no steady state that floating point can hold: its rates span more than "
     "250 decades. Raise the leads' temperatures, or lower eta or the field."
@@ -83,7 +84,7 @@ def _fluxes(equation: RateEquation, populations: Array, current: float) -> dict[
         _heats(equation, baths[name]).mean(populations) for name in ("hot", "cold", "load")
     )
     share = model.lift / model.spacing
-    values = {
+    return {
         "current": current,
         "heat_hot": hot,
         "heat_cold": 0.0 - cold - (1 - share) * load,
@@ -91,9 +92,6 @@ def _fluxes(equation: RateEquation, populations: Array, current: float) -> dict[
         "power_field": 0.0,
         "power_load": 0.0 - share * load,
     }
-    return thermodynamics.completed(
-        model, values, lambda: [_lead_heat(equation, side, populations) for side in (0, 1)]
-    )
 
 
 def _evidence(equation: RateEquation, populations: Array) -> tuple[float, float]:
@@ -116,14 +114,20 @@ def solve_rates(model: Model, fano: bool = True) -> RateState:
         populations, factors = stationary(equation)
         source_on, source_off, drain_on, drain_off = equation.channels
         # Over long times both leads count the same. Where fewer electrons turn back, less cancels.
-        lead = min(
-            Tally(equation, [(-1.0, drain_on), (1.0, drain_off)]),
-            Tally(equation, [(1.0, source_on), (-1.0, source_off)]),
-            key=lambda count: count.trace(2, populations),
-        )
+        source = Tally(equation, [(1.0, source_on), (-1.0, source_off)])
+        drain = Tally(equation, [(-1.0, drain_on), (1.0, drain_off)])
+        events = source.trace(2, populations), drain.trace(2, populations)
+        lead = source if events[0] < events[1] else drain
         values = {k: float(np.vdot(v, populations)) for k, v in equation.observables.items()}
         values |= _fluxes(equation, populations, lead.mean(populations))
-        entropy = thermodynamics.entropy_production(model, values)
+        squares = [np.vdot(equation.means[q], populations) for q in ("x_squared", "p_squared")]
+        values = thermodynamics.completed(
+            model,
+            values,
+            thermodynamics.Moments(float(squares[0]), squares[1], FEWEST_PHONONS),
+            lambda: [_lead_heat(equation, side, populations) for side in (0, 1)],
+        )
+        entropy = thermodynamics.entropy_production(model, values, sum(events))
         if entropy < 0:  # within a hair of equilibrium, the heats' rounding may outweigh it
             activity = float(np.vdot(equation.escape(equation.transitions), populations))
             entropy = net(entropy, 100 * activity)
@@ -139,4 +143,5 @@ def solve_rates(model: Model, fano: bool = True) -> RateState:
             noise = count_cumulants(stored, populations, solve, 2)[1]
             values |= thermodynamics.fluctuations(values, current, noise)
         evidence = _evidence(equation, populations)
-        return RateState(model, values, populations, *evidence, factors.is_connected())
+        connected = factors.is_connected()
+        return RateState(model, values, populations, *evidence, connected, _events=events)

@@ -41,12 +41,8 @@ def solve(model: Model, request: Request) -> CheckedState:
     model.require_steady_state(leads_damp=True)
     at = cache(lambda levels: _state(replace(model, levels=levels), request))
     if not model.chooses_levels:
-        steady = at(model.levels)
-        if not request.second_cutoff:
-            advice = population_advice(model, population_doubts(steady))
-            return CheckedState(steady).with_diagnostic(CutoffWarning, advice)
-        other = round(model.levels * (1.5 if model.levels < 400 else 0.75))
-        return _judged(steady, at(other), request.tolerance, 1)
+        other = round(model.levels * (1.5 if model.levels < 100 else 0.75))
+        return _judged(at(model.levels), at(other), request.tolerance, 1)
     most = MOST_WITH_A_WALL if model.shape.has_wall else MAX_POPULATIONS
     fewest = likely_levels(model)
     for below, levels in pairwise(LADDER):

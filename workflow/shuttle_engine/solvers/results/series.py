@@ -125,6 +125,7 @@ class ClassicalTrajectories(Records):
     quantum_noise: bool
     particles: int
     noise_seen: float
+    _solver = "classical"
 
     @property
     def jumps(self) -> "DataFrame":

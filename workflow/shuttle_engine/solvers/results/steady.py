@@ -1,13 +1,11 @@
 """Steady states."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from shuttle_engine.arrays import Array
-from shuttle_engine.quantities import UNITS
 from shuttle_engine.solvers.results.base import Result, as_qobj, frame_of
-from shuttle_engine.units import NUMBER
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -16,25 +14,28 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Steady(Result[float]):
-    """The means and fluxes of a steady state, from any solver."""
+    """The means and fluxes of a steady state, from any solver.
+
+    `unchecked` names the quantities that `converged` does not cover.
+    """
+
+    unchecked: str = field(default="", kw_only=True)
+    # The events at the source and at the drain in unit time, for the estimates of the errors.
+    _events: tuple[float, ...] = field(default=(), kw_only=True)
 
     @property
     def solver(self) -> str:
         """The name of the solver that found it."""
         raise NotImplementedError
 
-    @property
-    def converged(self) -> bool:
-        """Whether the solver found no fault with its numerics. If it did, `note` says what."""
-        return not self.note
-
     def to_frame(self) -> "DataFrame":
-        """One row."""
-        return self._frame({"gamma": [self.model.gamma], **self.values})
+        """One row. A mark that fails is a further column, and so is the note then."""
+        marks = {name: each for name, each in self._mark_columns().items() if name not in self}
+        return self._frame({"gamma": [self.model.gamma], **self.values} | marks)
 
     def __repr__(self) -> str:
-        shown = ("x", "charge", "phonons", "current")
-        return self._describe(", ".join(f"{name}={self[name]:.4g}" for name in shown))
+        shown = (f"{name}={self[name]:.4g}" for name in ("x", "charge", "phonons", "current"))
+        return self._describe(", ".join(shown) + self._mark_text())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,6 +50,9 @@ class SteadyState(Steady):
     @property
     def solver(self) -> str:
         return "quantum"
+
+    def _mark_text(self) -> str:
+        return ""  # released programs print this result, and get the same text
 
     def to_qutip(self) -> "Qobj":
         """The density matrix on charge ⊗ oscillator."""
@@ -99,11 +103,11 @@ class PhaseSpaceState(Steady):
 
     def to_frame(self) -> "DataFrame":
         """One row."""
-        return frame_of({"gamma": [self.model.gamma], **self.values, "converged": self.converged})
+        marks = {"converged": self.converged} | self._mark_columns()
+        return frame_of({"gamma": [self.model.gamma], **self.values, **marks})
 
     def _describe(self, details: str) -> str:
-        mark = "" if self.converged else ", NOT CONVERGED"
-        return f"PhaseSpaceState({self.cells} cells, {self.angles} angles: {details}{mark})"
+        return f"PhaseSpaceState({self.cells} cells, {self.angles} angles: {details})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -127,11 +131,12 @@ class ClassicalSteadyState(Steady):
 
     def to_frame(self) -> "DataFrame":
         """One row."""
-        return frame_of({"gamma": [self.model.gamma], **self.values, "settled": self.settled})
+        marks = {"settled": self.settled} | self._mark_columns()
+        return frame_of({"gamma": [self.model.gamma], **self.values, **marks})
 
     def __repr__(self) -> str:
         shown = (f"{q}={self[q]:.4g} ± {self[f'{q}_error']:.1g}" for q in ("phonons", "current"))
-        mark = "" if self.settled else ", NOT SETTLED"
+        mark = self._mark_text() if self.settled else ", NOT SETTLED"
         return f"ClassicalSteadyState(gamma={self.model.gamma:g}: {', '.join(shown)}{mark})"
 
 
@@ -143,11 +148,8 @@ class Resonance(Result[float]):
 
     def to_frame(self) -> "DataFrame":
         """One row."""
-        units = {"frequency": UNITS["resonance_frequency"], "quality": NUMBER}
-        return frame_of(
-            {name: [self[name]] for name in self}, linewidth=units["frequency"], **units
-        )
+        return frame_of({name: [self[name]] for name in self} | self._mark_columns())
 
     def __repr__(self) -> str:
         shown = ", ".join(f"{name}={self[name]:.7g}" for name in self)
-        return f"Resonance({shown}{', NOT CONVERGED' if self.note else ''})"
+        return f"Resonance({shown}{self._mark_text()})"

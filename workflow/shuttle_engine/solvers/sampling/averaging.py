@@ -151,7 +151,6 @@ def time_averages(
     cycles = chains.steps / steps_per_cycle
     if note:
         note = f"After {cycles:.2g} cycles, {note}. Do not rely on this result."
-    values["carnot"] = model.carnot
     return ClassicalSteadyState(
         model, values, not note, note, cycles, chains.switches, seed, quantum_noise
     )

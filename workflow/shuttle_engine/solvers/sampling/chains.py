@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shuttle_engine.arrays import Array
-from shuttle_engine.physics.langevin import bath_fluxes
+from shuttle_engine.physics.langevin import bath_fluxes, second_moments
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.temperatures import SIDES
 from shuttle_engine.physics.thermodynamics import completed
@@ -137,6 +137,9 @@ class Chains:
         found: dict[str, float] = {}
         with np.errstate(divide="ignore", invalid="ignore"):
             for name, values in self._quantities(means).items():
+                if not np.ndim(values):  # a property of the model, with no error
+                    found[name] = float(values)
+                    continue
                 values = np.where(np.isfinite(values), values, np.nan)
                 error = np.sqrt((CHAINS - 1) * values[:-1].var())
                 found |= {name: float(values[-1]) + 0.0, f"{name}_error": float(error)}
@@ -160,5 +163,4 @@ class Chains:
                 carried = sign * (model.leads.height(side) * current - work)
                 yield carried + means[f"{side}_control"] / dt
 
-        found = completed(model, found, lead_heats)
-        return {name: values for name, values in found.items() if np.ndim(values)}
+        return completed(model, found, second_moments(model, means, self.motion.kicks), lead_heats)

@@ -18,7 +18,9 @@ from shuttle_engine.sweeps.point import SweepPoint, solve_point
 
 def _units(columns: dict[str, Any]) -> dict[str, str]:
     kinds = {"verdict_": TEXT, "measured_": "as the criterion says"}
-    return {c: unit for c in columns for k, unit in kinds.items() if c.startswith(k)}
+    return {"warning": TEXT} | {
+        c: unit for c in columns for k, unit in kinds.items() if c.startswith(k)
+    }
 
 
 def _cached(

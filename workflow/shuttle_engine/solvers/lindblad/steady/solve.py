@@ -13,6 +13,7 @@ from shuttle_engine.physics.observables import (
     lead_entropy,
     lead_heats,
     master_observables,
+    second_moments,
 )
 from shuttle_engine.physics.operators import Operators
 from shuttle_engine.physics.thermodynamics import (
@@ -116,13 +117,23 @@ def solve_steady(
         values["current"] = net(lead.trace(1, blocks), lead.trace(2, blocks)) if lead else 0.0
         values["ergotropy"] = thermodynamics.ergotropy(state.sum(axis=0), model.spacing)
         terms = generator.model, generator.operators
+        squares = [expectation(each, state.sum(axis=0)) for each in second_moments(*terms)]
+        moments = thermodynamics.Moments(squares[0], squares[1], 100 * FEWEST_PHONONS)
+        events = (
+            tuple(float(each.trace(2, blocks)) for each in lead_counts(generator)) if lead else ()
+        )
         values = thermodynamics.completed(
-            model, values, lambda: [expectation(heat, state) for heat in lead_heats(*terms)]
+            model,
+            values,
+            moments,
+            lambda: [expectation(heat, state) for heat in lead_heats(*terms)],
         )
         values["entropy_production"] = thermodynamics.entropy_production(
-            model, values, lambda: expectation(lead_entropy(*terms), state)
+            model, values, sum(events), lambda: expectation(lead_entropy(*terms), state)
         )
         if fano:
             values |= _fluctuations(resolvent, blocks, lead, values)
         values |= {name: expectation(operator, state) for name, operator in own.items()}
-    return SteadyState(model, values, state, residual, count, _observables=tuple(own))
+    return SteadyState(
+        model, values, state, residual, count, _observables=tuple(own), _events=events
+    )
