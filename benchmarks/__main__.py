@@ -15,7 +15,7 @@ ON_ONE_CORE = {
     "dynamiqs": "against_dynamiqs.run",
     "release": "against_release.run",
     **{name: f"{name}.run" for name in ("kernel", "two_times", "records", "classical", "accuracy")},
-    **{name: f"{name}.run" for name in ("traces", "phase_space", "rates")},
+    **{name: f"{name}.run" for name in ("traces", "hbar_scaling", "phase_space", "rates")},
 }
 PIPELINE = ("paper", "map", "extras", "scaling")
 GROUPS = (

@@ -1,4 +1,4 @@
-"""The likelihood of a trace beside hmmlearn's, how its cost grows, and the errors of its fit."""
+"""A trace: reading it beside pandas, its likelihood beside hmmlearn's, and its fit's errors."""
 
 import tracemalloc
 import warnings
@@ -7,16 +7,17 @@ from functools import partial
 
 import numpy as np
 from hmmlearn.hmm import CategoricalHMM, GaussianHMM
-from pandas import DataFrame
+from pandas import DataFrame, read_csv
 from scipy.linalg import expm
 
-from benchmarks.measure import Row, best_times
+from benchmarks.measure import Row, best_times, peak_memory, workspace
 from shuttle_engine import (
     Detector,
     Device,
     Replay,
     ShuttleWarning,
     fit_record,
+    read_trace,
     replay,
     simulate_trace,
 )
@@ -74,6 +75,24 @@ def longer(trace: DataFrame) -> DataFrame:
     return simulate_trace(DOT, 10 * len(trace), SPACING, detector=SENSOR)
 
 
+def reading() -> Iterator[Row]:
+    """Arrow's memory is not Python's, so it is measured in fresh processes, less a tiny file's."""
+    trace, counts = simulate_trace(DOT, 2 * READINGS, SPACING, detector=SENSOR), (20, 200_000, None)
+    with workspace("reading") as folder:
+        _, short, long = paths = [folder / f"{count}.csv" for count in counts]
+        for path, count in zip(paths, counts, strict=True):
+            trace[:count].to_csv(path, index=False, float_format="%.9g")
+        np.testing.assert_allclose(read_trace(long), read_csv(long), rtol=1e-12)
+        works = partial(read_trace, long), partial(read_csv, long), partial(read_trace, short)
+        ours, theirs, tenth = best_times(*works, rounds=5)
+        base, low, high = (peak_memory("", f"se.read_trace({str(x)!r})", 0).value for x in paths)
+    detail = f"{ours:.2f} s against {theirs:.2f} s"
+    yield Row("Reading 2e6 rows of CSV: over pandas", ours / theirs, detail, at_most=3)
+    yield Row("Over a tenth of the rows: time", ours / tenth, f"against {tenth:.3f} s", at_most=13)
+    detail = f"{high - base:.0f} MB against {low - base:.0f}"
+    yield Row("Over a tenth of the rows: memory", (high - base) / (low - base), detail, at_most=11)
+
+
 def calibration() -> Iterator[Row]:
     """A reading every 25 ms misses a fifth of the events."""
     traces = (simulate_trace(DOT, 4000, 0.025, seed, SENSOR) for seed in range(100))
@@ -88,6 +107,7 @@ def calibration() -> Iterator[Row]:
 
 
 def run() -> Iterator[Row]:
+    yield from reading()
     yield from calibration()
     trace = simulate_trace(DOT, READINGS, SPACING, detector=SENSOR)
     yield beside_hmmlearn(trace)

@@ -104,7 +104,7 @@ def test_a_bad_file_is_refused_by_its_line(text, words, saved):
 def test_a_file_past_the_limit_or_cut_short_is_refused(saved, monkeypatch):
     with pytest.raises(ShuttleError, match="damaged"):
         read_jumps(saved(gzip.compress(CLEAN.encode())[:-9]))
-    monkeypatch.setattr("shuttle_engine.records.reading.kinds.MAX_ROWS", 1)
+    monkeypatch.setattr("shuttle_engine.records.reading.files.MAX_ROWS", 1)
     with pytest.raises(ShuttleError, match="past the limit"):
         read_jumps(saved(CLEAN))
 
@@ -202,7 +202,7 @@ def test_a_trace_may_be_of_the_charge_and_its_column_may_be_chosen(saved):
     ("text", "words"),
     [
         (CLEAN, "read_jumps"),
-        ("t,charge,signal\n0,1,2\n", "choose one with column"),
+        ("t,charge,signal\n0,1,2\n", "does not say which columns to read"),
         ("t,charge\n0,1\n1,2\n", "line 3: '2' is not a charge"),
         ("t,signal\n0,1\n0,2\n", "line 3: '0' repeats"),
         ("t,signal\n0,1\n1,overload\n", "line 3: 'overload' is not a reading"),

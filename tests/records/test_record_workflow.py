@@ -68,3 +68,20 @@ def test_a_record_in_cycles_may_still_vary_the_devices_model(keys, names, own):
     given = {"device": DEVICE, "records": {"r": {"file": "a"} | keys}}
     record = load_config([ROOT / "config.yaml"], given).measured("r")["record"]
     assert (record["vary"], record["fits_the_device"]) == (names, own)
+
+
+def test_the_trace_template_gives_two_rates_from_any_layout_and_says_what_it_read(tmp_path):
+    run([COMMAND, "init", tmp_path, "--template", "trace"], tmp_path)
+    config = yaml.safe_load((tmp_path / "config.yaml").read_text())
+    trace = pd.read_csv(tmp_path / "simulated_trace.csv", comment="#")
+    rows = trace.iloc[:, 1].to_csv(sep=";", header=False)
+    (tmp_path / "scope.txt").write_text(f"4000;2\n{rows}")
+    config["records"]["simulated"] |= {"file": "scope.txt", "column": 1, "interval": 0.025}
+    config["records"]["simulated"] |= {"skip_rows": 1, "separator": ";"}
+    config["figures"] = {"dpi": 40, "formats": "png"}
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump(config))
+    snakemake(tmp_path)
+    fit = table(tmp_path, "record_simulated").set_index("parameter").loc[["rate_on", "rate_off"]]
+    assert (abs(fit.value - [6.96, 13.04]) < 3 * fit.error).all() and (fit.error < 1).all()
+    page = next(tmp_path.glob("results/*.html")).read_text()
+    assert all(words in page for words in ("column 1", "interval is 25 ms", "4000 readings"))

@@ -181,14 +181,14 @@ def test_a_hot_device_has_the_same_likelihood_with_a_larger_hbar(monkeypatch):
     hot = hot.replace(tunnelling_length=1e-9, gap=1e-7, resistance=500)
     trace = simulate_trace(hot, 5000, 0.02)
     exact = replay(hot, trace, samples=9)
-    monkeypatch.setattr("shuttle_engine.records.filters.cutoff.MOST_PHONONS", 10)
-    monkeypatch.setattr("shuttle_engine.records.filters.cutoff.COARSE_PHONONS", 6)
+    monkeypatch.setattr("shuttle_engine.records.filters.hbar_scaling.MOST_PHONONS", 10)
+    monkeypatch.setattr("shuttle_engine.records.filters.hbar_scaling.COARSE_PHONONS", 6)
     coarse = replay(hot, trace, samples=9)
     assert coarse.model.chooses_levels and coarse.states.size < exact.states.size
     assert coarse.log_likelihood == pytest.approx(exact.log_likelihood, abs=0.1)
     for name in ("x", "phonons"):
         np.testing.assert_allclose(coarse[name], exact[name], rtol=0.02, atol=1e-20)
-    monkeypatch.setattr("shuttle_engine.records.filters.cutoff.COARSE_PHONONS", 0.3)
+    monkeypatch.setattr("shuttle_engine.records.filters.hbar_scaling.COARSE_PHONONS", 0.3)
     with pytest.warns(ModelWarning, match="ħ was made larger"):
         replay(hot, trace, samples=1)
 

@@ -177,3 +177,13 @@ def test_a_result_is_written_through_a_link_and_never_over_a_folder(tmp_path):
     for path, words in [(tmp_path, "a folder"), (None, "must name a file")]:
         with pytest.raises(ShuttleError, match=words):
             save_result(frame, path)
+
+
+@pytest.mark.filterwarnings("ignore:The 'future.infer_string' option")
+def test_a_gap_in_text_of_pandas_3_is_a_gap_in_pandas_2(tmp_path):
+    """The option switches between the two versions' meanings of the type "str"."""
+    with pd.option_context("future.infer_string", True):
+        save_result(pd.DataFrame({"note": ["x", None]}, ["a", None]), tmp_path / "gap.parquet")
+    with pd.option_context("future.infer_string", False):
+        loaded = load_result(tmp_path / "gap.parquet")
+    assert loaded.note.isna().tolist() == loaded.index.isna().tolist() == [False, True]

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from shuttle_engine.figures.results import plot_result
     from shuttle_engine.physics.model import Model
     from shuttle_engine.records.detector import Detector
+    from shuttle_engine.records.fit.fit_rates import fit_rates
     from shuttle_engine.records.fit.fit_record import fit_record
     from shuttle_engine.records.reading.read_jumps import read_jumps
     from shuttle_engine.records.reading.read_trace import read_trace
@@ -69,6 +70,7 @@ __all__ = [
     "correlation",
     "current_noise",
     "evolve",
+    "fit_rates",
     "fit_record",
     "liouvillian_eigenvalues",
     "load_result",
@@ -95,6 +97,7 @@ _MODULES = {
     "figures.results": "plot_result",
     "physics.model": "Model",
     "records.detector": "Detector",
+    "records.fit.fit_rates": "fit_rates",
     "records.fit.fit_record": "fit_record",
     "records.reading.read_jumps": "read_jumps",
     "records.reading.read_trace": "read_trace",

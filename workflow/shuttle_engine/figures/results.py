@@ -13,6 +13,7 @@ from shuttle_engine.figures import record, steady
 from shuttle_engine.figures.labels import axis_label, prefixed
 from shuttle_engine.figures.style import BLUE, PAGE, HouseFigure, house_font, house_style, letter
 from shuttle_engine.figures.sweep import compare, varied
+from shuttle_engine.figures.trace import draw_readings, is_trace
 from shuttle_engine.quantities import result_units
 from shuttle_engine.records.results import Fit, Replay
 from shuttle_engine.solvers.results.base import Result
@@ -68,8 +69,10 @@ def _sweep_table(table: Any) -> pd.DataFrame:
         raise ShuttleError(
             f"result is a {type(table).__name__} that no solver or sweep made, so it has no plot."
         )
-    if {*table} - {"trajectory"} in ({"t", "signal"}, {"t", "charge"}, {"t", "channel"}):
-        raise ShuttleError("result is a record, which has no plot. Plot its replay, or its fit.")
+    if {*table} - {"trajectory"} == {"t", "channel"}:
+        raise ShuttleError(
+            "result is a record of clicks, with no plot. Plot its replay or its fit."
+        )
     if not {"axes", "ranges"} & {*table.attrs.get("parameters", ())}:
         raise ShuttleError(
             "result is a DataFrame that is no sweep's, or that has lost the attrs with its axes "
@@ -90,6 +93,9 @@ def _sweeps(given: Mapping[str, Any], names: Sequence[str] | None) -> Figure:
 
 
 def _figure(result: Any, names: Sequence[str] | None) -> Figure:
+    if is_trace(result):
+        _require_known(names or (), result)
+        return draw_readings(result)
     if not isinstance(result, Result):
         return _sweeps(result if isinstance(result, Mapping) else {"": result}, names)
     if isinstance(result, Replay) and not names:
@@ -112,10 +118,11 @@ def plot_result(result: Any, quantities: Sequence[str] | None = None) -> Figure:
 
     Series are drawn against time, a steady state as its Wigner function and its populations, and a
     fit as its test. A sweep gives lines or maps, and a dict of sweeps by name puts them on shared
-    axes.
+    axes. A trace that has not been fitted is drawn as it was read.
 
     Args:
-        result: from any solver, from `sweep`, or from `load_result`.
+        result: from any solver, from `sweep`, `read_trace` or `simulate_trace`, or from
+            `load_result`.
         quantities: the panels, for series and sweeps.
     """
     if "ipykernel" in sys.modules:  # a notebook shows figures only once its backend is loaded

@@ -8,13 +8,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from shuttle_engine.arrays import Array
+from shuttle_engine.errors import ShuttleError
 from shuttle_engine.figures.goodness import first_record, goodness_of_fit, time_axis
 from shuttle_engine.figures.labels import axis_label, prefixed
 from shuttle_engine.figures.style import BLUE, GREY, PAGE, RED, letter
-from shuttle_engine.units import carried_units
+from shuttle_engine.records.frames import RecordRows, as_record
+from shuttle_engine.units import TIME, carried_units
 
 SHOWN_DWELLS = 40
 FEWEST_READINGS, MOST_READINGS = 200, 4000  # in the excerpt
+FIRST_READINGS, MOST_DOTS = 400, 20_000  # of a trace that has not been fitted
 MOST_MARKS = 40
 GAP = 20  # times the usual spacing: no line is drawn across a longer one
 STATES = {"empty": (BLUE, "o"), "charged": (RED, "s")}
@@ -113,5 +117,51 @@ def draw_trace(
     goodness_of_fit(axes["test"], dwells.wait.to_numpy(), p_value, "flips")
     if "signal" in series:
         _histogram(axes["levels"], series, sensor)
+    letter(axes.values())
+    return figure
+
+
+def is_trace(frame: Any) -> bool:
+    """Whether this is a frame of readings in time, and not a solver's series or a sweep."""
+    if not isinstance(frame, pd.DataFrame) or "t" not in (names := {*frame, *frame.index.names}):
+        return False
+    return "signal" in names or names - {"trajectory", None} == {"t", "charge"}
+
+
+def _readings(ax: Axes, t: Array, readings: Array, unit: str, **style: Any) -> None:
+    scale, shown = prefixed(np.minimum(t, 1), unit)
+    drawn = _parted_at_gaps(pd.DataFrame({"t": t / scale, "reading": readings}))
+    ax.plot(drawn.t, drawn.reading, marker=".", color=BLUE, rasterized=True, **style)
+    ax.set_xlabel(r"time $(1/\omega)$" if unit == TIME else axis_label("time", shown))
+    ax.margins(x=0)
+
+
+def draw_readings(given: pd.DataFrame) -> Figure:
+    """A trace with no fit: its first record, with a long one's start enlarged, and a histogram."""
+    if "signal" in given:  # as `Fit.readings` gives, it may have the inferred charge too
+        given = given.drop(columns="charge", errors="ignore")
+    trace, kind = as_record("result", given)
+    every = RecordRows(0, "result", kind, trace, 1.0)
+    if not np.isfinite(values := every.numbers(kind)).any():
+        raise ShuttleError("result is a trace with no readings, so it has no plot.")
+    units, first = carried_units(trace), every._replace(frame=first_record(trace))
+    size, unit = prefixed(values, units[kind])
+    t, readings = first.times() - first.times()[0], first.numbers(kind) / size
+    is_long, stride = len(t) > FIRST_READINGS, len(t) // MOST_DOTS + 1
+    figure = Figure(figsize=(PAGE, 4 if is_long else 2.2))
+    layout: Any = [["start", "start"]] * is_long + [["whole", "histogram"]]
+    axes, line = (
+        figure.subplot_mosaic(layout, width_ratios=(4, 1), sharey=True),
+        {"lw": 0.3, "ms": 2},
+    )
+    if is_long:
+        _readings(axes["start"], t[:FIRST_READINGS], readings[:FIRST_READINGS], units["t"], **line)
+        axes["start"].set_ylabel(axis_label(kind, unit))
+    style = {"lw": 0, "ms": 1} if is_long else line
+    _readings(axes["whole"], t[::stride], readings[::stride], units["t"], **style)
+    axes["whole"].set_ylabel(axis_label(kind, unit))
+    finite = values[np.isfinite(values)] / size
+    axes["histogram"].hist(finite, 60, orientation="horizontal", color=GREY)
+    axes["histogram"].set_xlabel("readings")
     letter(axes.values())
     return figure

@@ -47,7 +47,7 @@ class Clicks(NamedTuple):
         if not is_open:
             reason = "Its rate, its occupation or the detector's efficiency for it is 0."
         elif not click and channel % 2:
-            reason += ' If the island began charged, pass initial="steady".'
+            reason += ' If the island began charged, pass initial="steady" or "charged".'
         return ZeroLikelihood(
             f"{self.name}, row {self.rows[click]}: the model forbids {detector.channels[channel]} "
             f"at t = {self.times[click]:.9g}. {reason}"

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from shuttle_engine.devices.data_sheet import Hardware
+from shuttle_engine.arrays import Array
 from shuttle_engine.errors import ShuttleError, number, warn
+from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.states import MAX_AMPLITUDE
+from shuttle_engine.records.artefacts import warn_of_prepared_clicks, without_padding
 from shuttle_engine.records.clicks import Clicks, clicks_of, warn_if_clustered
 from shuttle_engine.records.detector import Detector
 from shuttle_engine.records.frames import RecordRows, lengths_of, split_records
@@ -18,13 +20,28 @@ from shuttle_engine.records.time_units import SECOND
 from shuttle_engine.records.traces import Trace, trace_of, without_noise
 from shuttle_engine.units import UNKNOWN, carried_units
 
-STEADY = "steady"
+STEADY, PREPARED = "steady", ("empty", "charged")
 
 
 def is_steady(initial: Any) -> bool:
-    if isinstance(initial, str) and initial != STEADY:
-        raise ShuttleError(f'initial is {initial!r}, but the only start with a name is "{STEADY}".')
+    """Whether a record begins in the steady state, or in that state given a prepared charge."""
+    if isinstance(initial, str) and initial not in (STEADY, *PREPARED):
+        raise ShuttleError(
+            f'initial is {initial!r}, but the starts with a name are "steady", "empty" and '
+            '"charged".'
+        )
     return isinstance(initial, str)
+
+
+def prepared(steady: Array, initial: Any) -> Array:
+    """The steady populations, or blocks, given the charge that `initial` names, if it names one."""
+    if not (isinstance(initial, str) and initial in PREPARED):
+        return steady
+    start, charge = np.zeros_like(steady), PREPARED.index(initial)
+    weight = np.sum if steady.ndim == 2 else np.trace
+    occurs = weight(steady[charge]).real > 1e-12
+    start[charge] = steady[charge] if occurs else steady.sum(axis=0)
+    return start / weight(start[charge]).real
 
 
 @dataclass(frozen=True)
@@ -104,21 +121,26 @@ def experiment_of(
     if not isinstance(detector, Detector):
         raise ShuttleError(f"detector is a {type(detector).__name__}, but it must be a Detector.")
     amplitude = number("amplitude", amplitude, -MAX_AMPLITUDE, MAX_AMPLITUDE)
-    device = system if isinstance(system, Hardware) else None
-    parts, units = split_records(record, device), {"t": SECOND} if device else {}
+    parts, units = split_records(record, system), {} if isinstance(system, Model) else {"t": SECOND}
     lengths = lengths_of(cycles, duration, system, len(parts))
     if parts[0].kind == "channel":
         if not lengths:
-            needed = "duration, in seconds," if device else "cycles"
+            needed = "duration, in seconds," if units else "cycles"
             raise ShuttleError(f"Clicks need {needed} to say how long the detector listened.")
         clicks = [clicks_of(*each, detector) for each in zip(parts, lengths, strict=True)]
         warn_if_clustered(clicks)
+        if isinstance(initial, str) and initial == STEADY and min(detector.efficiencies) == 1:
+            warn_of_prepared_clicks(clicks)
         return Experiment(
             clicks, [], replace(detector, signal=None, noise=None), amplitude, initial, units
         )
     if min(detector.efficiencies) < 1:
         warn("A trace reads the charge itself, so the detector's efficiencies are not used.")
     traces = [trace_of(part, lengths[k] if lengths else None) for k, part in enumerate(parts)]
+    if traces[0].is_signal:
+        traces = without_padding(traces)
+        for trace in traces:
+            trace.refuse_overloads()
     if (traces := without_noise(traces, detector))[0].is_signal:
         units["signal"] = _signal_unit(parts)
     else:

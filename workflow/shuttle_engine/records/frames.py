@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from shuttle_engine.arrays import Array
-from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.errors import ShuttleError, number, warn
 from shuttle_engine.physics.model import Model
+from shuttle_engine.records.parameters import ModelOrDevice, model_of, omega_of
 from shuttle_engine.records.time_units import SECOND, time_scale, with_times
 from shuttle_engine.solvers.results.roster import ROSTER, silent_records
 
@@ -33,20 +33,18 @@ class Length(NamedTuple):
         )
 
 
-def _length(name: str, value: Any, system: Model | Hardware) -> Length:
+def _length(name: str, value: Any, system: ModelOrDevice) -> Length:
     if name == "duration" and isinstance(value, timedelta | np.timedelta64):
         value = pd.Timedelta(value) / pd.Timedelta(seconds=1)
     if not (size := number(name, value, 0, np.inf)):
         raise ShuttleError(f"{name} is 0, but a record must have a positive length.")
-    if isinstance(system, Hardware):
-        seconds = size if name == "duration" else size / system.frequency
-        return Length(seconds, f"{name}={size:g}", "seconds")
-    return Length(size * system.cycle, f"{name}={size:g}", "1/ω")
+    end = size if name == "duration" else size * model_of(system).cycle / omega_of(system)
+    return Length(end, f"{name}={size:g}", "1/ω" if isinstance(system, Model) else "seconds")
 
 
-def lengths_of(cycles: Any, duration: Any, system: Model | Hardware, count: int) -> list[Length]:
+def lengths_of(cycles: Any, duration: Any, system: ModelOrDevice, count: int) -> list[Length]:
     """One for each record, or none if neither is given."""
-    if duration is not None and not isinstance(system, Hardware):
+    if duration is not None and isinstance(system, Model):
         raise ShuttleError("duration is in seconds, but a Model has no frequency. Give cycles.")
     if duration is not None and cycles is not None:
         raise ShuttleError("cycles and duration are both given. Pass one of them.")
@@ -87,11 +85,14 @@ class RecordRows(NamedTuple):
             raise ShuttleError(f"{self.name}, row {self.frame.index[row]}: {shown} {words}")
 
 
-def _as_frame(name: str, given: Any) -> tuple[pd.DataFrame, str]:
+def as_record(name: str, given: Any) -> tuple[pd.DataFrame, str]:
+    """A frame whose `t` is plain numbers, and which of channel, charge and signal it holds."""
     try:
         frame = pd.DataFrame(given) if isinstance(given, dict) else given
     except ValueError as error:
         raise ShuttleError(f"{name} is not a table: {error}.") from None
+    if isinstance(frame, pd.DataFrame) and "t" not in frame and "t" in frame.index.names:
+        frame = frame.reset_index()
     columns = [*frame.columns] if isinstance(frame, pd.DataFrame) else []
     kinds = [kind for kind in KINDS if kind in columns]
     if "t" not in columns or not kinds:
@@ -103,7 +104,7 @@ def _as_frame(name: str, given: Any) -> tuple[pd.DataFrame, str]:
         raise ShuttleError(f"{name} has both charge and signal. Drop one, to fit the other.")
     if twice := [each for each in ("t", kinds[0], "trajectory") if columns.count(each) > 1]:
         raise ShuttleError(f"{name} has two columns named {twice[0]}. Drop one.")
-    return frame, kinds[0]
+    return _in_plain_numbers(str(frame.attrs.get("file", name)), frame, kinds[0]), kinds[0]
 
 
 def _in_plain_numbers(name: str, frame: pd.DataFrame, kind: str) -> pd.DataFrame:
@@ -150,15 +151,14 @@ def _by_trajectory(name: str, frame: pd.DataFrame, kind: str) -> dict[Any, pd.Da
     return groups or {None: frame}
 
 
-def split_records(record: Any, device: Hardware | None) -> list[RecordRows]:
+def split_records(record: Any, system: ModelOrDevice) -> list[RecordRows]:
     """From a frame, or a list of them. A column `trajectory` divides a frame into records."""
     several = isinstance(record, Sequence) and not isinstance(record, str)
     parts: list[RecordRows] = []
     for k, given in enumerate(record if several else [record]):
-        frame, kind = _as_frame(name := f"record[{k}]" if several else "record", given)
-        name = frame.attrs.get("file", name)
-        frame = _in_plain_numbers(name, frame, kind)
-        scale = time_scale(name, frame.attrs, device)
+        frame, kind = as_record(name := f"record[{k}]" if several else "record", given)
+        name = str(frame.attrs.get("file", name))
+        scale = time_scale(name, frame.attrs, system)
         # In a list, an empty selection from a frame is one record, whatever it has inherited.
         groups: dict[Any, pd.DataFrame]
         groups = {None: frame} if several and frame.empty else _by_trajectory(name, frame, kind)

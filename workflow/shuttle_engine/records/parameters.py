@@ -1,16 +1,45 @@
 """The parameters of a model or a device that a fit may vary, with their starts and limits."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
 
 from shuttle_engine.devices.data_sheet import SHEET, Hardware
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.model import Model
-from shuttle_engine.physics.parameters import number_range
+from shuttle_engine.physics.parameters import MAX_RATE, number_range
 from shuttle_engine.quantities import units_of
 
-ModelOrDevice = Model | Hardware
 RATES = ("rate", "rate_source", "rate_drain")
+TWO_RATES = ("rate_on", "rate_off")
+FASTEST = 1e16  # 1/s, for either of those
+
+
+@dataclass(frozen=True)
+class TwoRates:
+    """A charge that switches at two rates, in 1/s. It takes a device's place in `fit_rates`."""
+
+    rate_on: float = 1.0
+    rate_off: float = 1.0
+
+    def replace(self, **changes: float) -> Self:
+        return replace(self, **changes)
+
+    @property
+    def omega(self) -> float:
+        """The model counts time in seconds, or in picoseconds if its rates would be too large."""
+        return 1.0 if max(self.rate_on, self.rate_off) <= MAX_RATE else 1e12
+
+    @property
+    def model(self) -> Model:
+        """A full source and an empty drain, with an oscillator that plays no part."""
+        on, off = self.rate_on / self.omega, self.rate_off / self.omega
+        return Model(
+            levels=2, gamma=0, eta=0, rate_source=on, rate_drain=off, f_source=1, f_drain=0
+        )
+
+
+ModelOrDevice = Model | Hardware | TwoRates
 
 
 class Varied(NamedTuple):
@@ -28,12 +57,12 @@ def require_model_or_device(system: Any) -> None:
 
 
 def model_of(system: ModelOrDevice) -> Model:
-    return system.model if isinstance(system, Hardware) else system
+    return system if isinstance(system, Model) else system.model
 
 
 def omega_of(system: ModelOrDevice) -> float:
     """ω in the inverse unit of a record's times, which for a device is the second."""
-    return system.omega if isinstance(system, Hardware) else 1.0
+    return 1.0 if isinstance(system, Model) else system.omega
 
 
 def _model_numbers(model: Model) -> dict[str, Varied]:
@@ -56,6 +85,8 @@ def _device_numbers(device: Hardware) -> dict[str, Varied]:
 
 def varied(system: ModelOrDevice, vary: Iterable[str] | None) -> dict[str, Varied]:
     """Check the names in `vary`. The default is `eta` for a model, and `rate` for a device."""
+    if isinstance(system, TwoRates):
+        return {name: Varied(getattr(system, name), 1.0, 0, FASTEST, "1/s") for name in TWO_RATES}
     if isinstance(system, Model):
         kind, default, known = "model", "eta", _model_numbers(system)
     else:

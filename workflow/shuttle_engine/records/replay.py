@@ -20,6 +20,7 @@ from shuttle_engine.records.filters.choice import (
 from shuttle_engine.records.filters.sensor import calibrated
 from shuttle_engine.records.parameters import (
     ModelOrDevice,
+    TwoRates,
     model_of,
     omega_of,
     require_model_or_device,
@@ -97,7 +98,8 @@ def replay(
             than the oscillator; or "auto", the default for a device or a trace.
         amplitude: start uncharged in this coherent state of `a`; 0 is the ground state.
         initial: or start here: a state, as for `trajectories`, or "steady" for the steady state,
-            which is where a real record begins. A trace starts there by default.
+            which is where a real record begins. A trace starts there by default. "charged" or
+            "empty" is the steady state given that charge, for a prepared shot.
         samples: keep about this many times of each series, and not one for every step or reading.
         jumps: another name for `record`.
 
@@ -120,11 +122,13 @@ def replay(
         detector = calibrated(record_filter, sized, omega)
         with progress("replay", *record_filter.work) as advance:
             runs = record_filter.follow(sized, omega, detector, samples, advance)
-        record_filter.judge(sized, omega, detector, runs, "")
+        record_filter.judge(sized, omega, detector, runs, samples)
     series = {name: _stacked([run.means[name] for run in runs]) for name in runs[0].means}
     units: dict[str, str] = {}
     if isinstance(system, Hardware):
         series, units = values_in_si(system, series, units_of(series))
+    elif isinstance(system, TwoRates):
+        series, units = {"charge": series["charge"]}, units_of(["charge"])
     return Replay(
         sized,
         series,

@@ -9,6 +9,12 @@ import numpy as np
 from shuttle_engine.arrays import Array
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.quantities import result_units
+from shuttle_engine.records.artefacts import (
+    padded_ends,
+    prepared_start,
+    repeated_value,
+    rows_at_changes,
+)
 from shuttle_engine.records.detector import SENSOR_KEYS, Detector
 from shuttle_engine.records.fit.goodness import (
     CHECKS,
@@ -28,6 +34,7 @@ if TYPE_CHECKING:
     from qutip import Qobj
 
 REJECTED = 0.01  # a p-value below this is reported as a fault
+COLLAPSED = 1e-2  # of one level's noise: with less, the other level may be a repeated value
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -86,9 +93,26 @@ class Tested:
             return clicks_p_value(self.rescaled_waits, self.last_wait)
         return min(weighed(self.checks).values())
 
+    @cached_property
+    def _artefact(self) -> str:
+        """A cause that lies in how the trace was recorded, if one shows. It explains all else."""
+        if (trace := self.trace) is None:
+            return ""
+        sensor, fails = self.sensor, self.p_value < REJECTED
+        charge = inferred_charge(trace["reading"], trace["predicted"], sensor)
+        found = rows_at_changes(trace, charge) or (padded_ends(trace) if fails else "")
+        if sensor is not None and (fails or sensor[2:].min() < COLLAPSED * sensor[2:].max()):
+            found = found or repeated_value(trace["reading"])
+        return found or prepared_start(trace, charge, sensor)
+
     @property
     def diagnosis(self) -> str:
-        """If the test fails at the 1% level, what is likely to be wrong. Otherwise empty."""
+        """What is likely to be wrong, if the test fails at the 1% level or the record is unsuited.
+
+        Otherwise it is empty.
+        """
+        if self._artefact:
+            return self._artefact
         if not (p_value := self.p_value) < REJECTED:
             return ""
         opening = f"The model does not describe the record: p = {p_value:.2g}."
@@ -164,7 +188,8 @@ class Fit(Tested, Result[float]):
     """`model` has the fitted `values`, and so has `device` if one was fitted.
 
     `errors` are standard errors, by name, and `covariance` is in the order of `values`. A device's
-    are in the `units` of its fields. `notes` repeats each warning about the fit.
+    are in the `units` of its fields, and those of `fit_rates` in 1/s.
+    `notes` repeats each warning about the fit.
     `rescaled_waits`, `p_value` and `diagnosis` are those of a `Replay` at the result.
     """
 
@@ -186,4 +211,4 @@ class Fit(Tested, Result[float]):
         units = {k: f" {v}" for k, v in (self.units or {}).items() if v not in (NUMBER, UNKNOWN)}
         shown = (f"{k}={self[k]:.4g} ± {self.errors[k]:.2g}{units.get(k, '')}" for k in self)
         details = f"{', '.join(shown)}, p_value={self.p_value:.2g}"
-        return f"Fit({details})" if self.device else self._describe(details)
+        return f"Fit({details})" if self.units else self._describe(details)

@@ -1,5 +1,6 @@
 """`simulate_trace`: what a charge sensor would read."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -7,14 +8,18 @@ import numpy as np
 from shuttle_engine.arrays import Array
 from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.errors import ShuttleError, number, seed_of, whole
+from shuttle_engine.physics.model import Model
 from shuttle_engine.records.detector import PERFECT, Detector
 from shuttle_engine.records.filters.chain import Chain, every_level, two_states
-from shuttle_engine.records.filters.cutoff import (
+from shuttle_engine.records.filters.cutoff import judge_populations, levels_for_records
+from shuttle_engine.records.filters.hbar_scaling import (
+    FURTHER,
+    growth,
     hbar_factor,
-    judge_populations,
-    levels_for_records,
+    judge_hbar,
+    scaled_equation,
+    with_larger_hbar,
 )
-from shuttle_engine.records.filters.hbar_scaling import with_larger_hbar
 from shuttle_engine.records.filters.kernels.populations import walk
 from shuttle_engine.records.filters.propagators import powers
 from shuttle_engine.records.parameters import (
@@ -41,6 +46,27 @@ def _states(chain: Chain, interval: float, uniforms: Array) -> Array:
     return walk(uniforms, chain.start.ravel().cumsum(), onward.cumsum(axis=1).copy("C"))
 
 
+def _escape_rates(chain: Chain) -> Array:
+    """The mean rate at which the empty island is charged, and the charged one emptied."""
+    flows = [(chain.channels[n::2] @ chain.start[n]).sum() for n in (0, 1)]
+    return flows / chain.start.sum(axis=1).clip(1e-300)
+
+
+def _coupled_chain(model: Model) -> Chain:
+    factor = hbar_factor(model)
+    sized = levels_for_records(with_larger_hbar(model, factor) if factor > 1 else model, 0, factor)
+    chain = every_level(scaled_equation(sized, factor), None)
+    judge_populations(sized, np.zeros(1), factor)
+    if factor > 1:
+        further = replace(with_larger_hbar(model, FURTHER * factor), levels=sized.levels)
+        rates, check = map(
+            _escape_rates, (chain, every_level(scaled_equation(further, FURTHER * factor), None))
+        )
+        change = (abs(check - rates) / rates.clip(1e-300)).max()
+        judge_hbar(0, {"the rate of tunnelling": change / growth(model)})
+    return chain
+
+
 def simulate_trace(
     model: ModelOrDevice, readings: int, spacing: float, seed: int = 0, detector: Detector = PERFECT
 ) -> "DataFrame":
@@ -62,13 +88,7 @@ def simulate_trace(
     )
     spacing, own = number("spacing", spacing, 1e-30, 1e30), model_of(system)
     with solving("trace"):
-        if own.is_coupled:
-            if (factor := hbar_factor(own)) > 1:
-                own = with_larger_hbar(own, factor)
-            chain = every_level(own := levels_for_records(own), None)
-            judge_populations(own, np.zeros(1))
-        else:
-            chain = two_states(own, steady=True)
+        chain = _coupled_chain(own) if own.is_coupled else two_states(own, steady=True)
         states = _states(chain, spacing * omega_of(system), random.random(count))
     t, charge = spacing * np.arange(count), states // chain.start.shape[1]
     units = {"t": SECOND} if isinstance(system, Hardware) else {}

@@ -11,6 +11,7 @@ from shuttle_engine.records.detector import Detector
 from shuttle_engine.records.frames import Length, RecordRows
 
 OVERLOAD = 1e6  # times the signal's usual range
+NO_READING = 9e37  # SCPI instruments write 9.9e37 for infinity, and 9.91e37 for NaN
 
 
 class Trace(NamedTuple):
@@ -27,11 +28,27 @@ class Trace(NamedTuple):
     def span(self) -> float:
         return float(self.times[-1] - self.times[0])
 
+    def refuse_overloads(self) -> None:
+        """Instruments write numbers such as 9.91e37 for no reading, and one would swamp the fit."""
+        some, low, high = self.readings[:: len(self.readings) // 5000 + 1], -NO_READING, NO_READING
+        if len(some := some[abs(some) < NO_READING]) > 100:
+            bottom, top = np.quantile(some, [0.05, 0.95])
+            if reach := OVERLOAD * (top - bottom):
+                low, high = bottom - reach, top + reach
+        if (far := (self.readings <= low) | (self.readings >= high)).any():
+            raise ShuttleError(
+                f"{self.name}, row {self.rows[far.argmax()]}: signal = {self.readings[far][0]:g} "
+                "is far outside the signal's range, as an instrument writes an overload or a "
+                "missing reading. Give NaN for each such reading."
+            )
+
     def forbidden(self, reading: int) -> ZeroLikelihood:
+        cause = "A rate or an occupation is 0, or the level is too far from the leads'."
+        if not reading:
+            cause += " Or initial names the other charge: it must hold at the first row."
         return ZeroLikelihood(
             f"{self.name}, row {self.rows[reading]}: the model forbids the reading "
-            f"{self.readings[reading]:g} at t = {self.times[reading]:.9g}. A rate or an occupation "
-            "is 0, or the level is too far from the leads' for the charge to change."
+            f"{self.readings[reading]:g} at t = {self.times[reading]:.9g}. {cause}"
         )
 
 
@@ -40,16 +57,6 @@ def read_only(array: Array) -> Array:
     view = array.view()
     view.flags.writeable = False
     return view
-
-
-def _refuse_overloads(part: RecordRows, readings: Array) -> None:
-    """Instruments write numbers such as 9.91e37 for no reading, and one would swamp the fit."""
-    some = readings[:: len(readings) // 5000 + 1]
-    if len(some := some[~np.isnan(some)]) > 100:
-        low, high = np.quantile(some, [0.05, 0.95])
-        if reach := OVERLOAD * (high - low):
-            words = "is far outside the signal's range. Give NaN for a reading that failed."
-            part.refuse((readings < low - reach) | (readings > high + reach), "signal", words)
 
 
 def trace_of(part: RecordRows, length: Length | None) -> Trace:
@@ -62,6 +69,8 @@ def trace_of(part: RecordRows, length: Length | None) -> Trace:
     if length:
         part.refuse(times - times[0] > length.end * (1 + 1e-9), "t", length.past_the_end)
     if not (finite := np.isfinite(readings)).all():
+        words = "is infinite, as an instrument writes an overload. Give NaN for each such reading."
+        part.refuse(np.isinf(readings), kind, words)
         words = "is not a reading. Give NaN for one that is missing."
         part.refuse(~finite & part.frame[kind].notna().to_numpy(), kind, words)
         if not finite.any():
@@ -69,8 +78,6 @@ def trace_of(part: RecordRows, length: Length | None) -> Trace:
     if kind == "charge":
         words = "is not 0 or 1. Call the column signal, if it is a sensor's."
         part.refuse(finite & (readings != 0) & (readings != 1), kind, words)
-    else:
-        _refuse_overloads(part, readings)
     return Trace(part.label, part.name, times, readings, kind == "signal", part.frame.index)
 
 

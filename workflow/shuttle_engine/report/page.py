@@ -45,7 +45,7 @@ def _remarks(name: str, table: pd.DataFrame | None) -> dict[str, Any]:
     if name.startswith("record_"):
         row = table.iloc[0]
         size = f"{row.readings} readings" if row.get("readings", 0) > 0 else f"{row.clicks} clicks"
-        facts = [f"{size}. The test of the fit gives p = {row.p_value:.2g}."]
+        facts = [row.get("read", ""), f"{size}. The test of the fit gives p = {row.p_value:.2g}."]
         return {"faults": [row.note] * bool(row.note), "facts": facts, "fit": table}
     parameters, sound = table.attrs["parameters"], (table.converged & table.settled).sum()
     facts = [f"{sound} of {len(table)} points have converged.", parameters.get("gamma_note", "")]

@@ -50,6 +50,11 @@ def _kind(column: pd.Series) -> dict[str, Any]:
     return kind
 
 
+def _dtype(name: str) -> Any:
+    """To pandas 2, the type "str" of pandas 3 is a cast that would turn a gap into "None"."""
+    return pd.StringDtype(na_value=np.nan) if name == "str" else name
+
+
 def _restored(column: pd.Series, stored: pa.ChunkedArray, kind: Mapping[str, Any]) -> pd.Series:
     """The column as it was saved, given its `_kind`."""
     if "gap" in kind:
@@ -58,7 +63,7 @@ def _restored(column: pd.Series, stored: pa.ChunkedArray, kind: Mapping[str, Any
     if "categories" in kind:
         items = pd.Categorical(stored.to_pylist(), kind["categories"], kind["ordered"])
         return pd.Series(items, column.index)
-    return column if str(column.dtype) == kind["dtype"] else column.astype(kind["dtype"])
+    return column if str(column.dtype) == kind["dtype"] else column.astype(_dtype(kind["dtype"]))
 
 
 def _as_arrow(frame: pd.DataFrame) -> tuple[pa.Table, dict[str, Any]]:
@@ -85,7 +90,7 @@ def _as_frame(table: pa.Table, layout: Mapping[str, Any]) -> pd.DataFrame:
         if (own := _restored(column := frame.iloc[:, place], table[place], kind)) is not column:
             frame.isetitem(place, own)
     frame.index, frame.columns = (
-        axis if str(axis.dtype) == dtype else axis.astype(dtype)
+        axis if str(axis.dtype) == dtype else axis.astype(_dtype(dtype))
         for axis, dtype in zip(frame.axes, layout["axes"], strict=True)
     )
     if layout["freq"] and not isinstance(frame.index, pd.PeriodIndex):

@@ -1,22 +1,27 @@
 # yaml-language-server: $schema=workflow/schemas/config.schema.json
-# Fit a device to a charge sensor's signal. SI units, with the level in eV.
+# Find the rates onto and off the island from a charge sensor's signal.
 # Build it with: shuttle-engine run
 
 paper: false
 title: A fit to a simulated trace
 
-device:  # what is known, and a first guess at the rest
-  mass: 1.0e-21
-  frequency: 1.0e+8
-  quality: 1.0e+6
-  well: harmonic
-  temperature_cold: 0.185
-  rate_source: 3
-  rate_drain: 3
-  level: 0
-
 records:
   simulated:
     file: simulated_trace.csv  # put your own in its place
-    # time_unit: ms  # if its times are not in seconds, and their title does not say so
-    vary: [rate, level]
+    vary: [rate_on, rate_off]  # in 1/s
+    # If the file leaves a doubt, its refusal says which of these to give:
+    # time: 0          # a title, or a place from 0
+    # column: CH1
+    # interval: 0.025  # seconds between readings, in place of time
+    # time_unit: ms
+    # initial: charged  # for shots that begin in a prepared state
+
+# To fit a device's own fields, describe it in SI units, and give vary: [rate, level].
+# device:
+#   mass: 1.0e-21
+#   frequency: 1.0e+8
+#   quality: 1.0e+6
+#   well: harmonic
+#   temperature_cold: 0.185
+#   rate_source: 3
+#   rate_drain: 3

@@ -41,6 +41,11 @@ def carried_waits(each_records: list[Array]) -> tuple[Array, float]:
     return finished[0] if len(finished) == 1 else np.concatenate(finished), carried
 
 
+def opening_words(samples: int) -> str:
+    """How a warning of `RecordFilter.judge` begins."""
+    return "" if samples else "At the fitted values, "
+
+
 def no_progress(amount: int) -> None:
     """A progress callback that does nothing."""
 
@@ -76,9 +81,12 @@ class RecordFilter(ABC):
 
     @abstractmethod
     def judge(
-        self, model: Model, omega: float, detector: Detector, runs: list[Filtered], opening: str
+        self, model: Model, omega: float, detector: Detector, runs: list[Filtered], samples: int
     ) -> None:
-        """Warn of whatever makes these runs inaccurate. Each warning begins with `opening`."""
+        """Warn of whatever makes these runs inaccurate.
+
+        `samples` is what they were followed with; or 0 for a fit, which returns no series.
+        """
 
     def tested(self, runs: list[Filtered], detector: Detector) -> dict[str, Any]:
         """The fields that a `Replay` and a `Fit` share."""

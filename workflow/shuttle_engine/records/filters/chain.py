@@ -78,9 +78,9 @@ def _observables(equation: RateEquation) -> dict[str, Array]:
     }
 
 
-def every_level(model: Model, start: Array | None) -> Chain:
+def every_level(equation: RateEquation, start: Array | None) -> Chain:
     """`start` is the populations of the eigenstates, or None for the steady ones."""
-    equation = RateEquation(model)
+    model = equation.model
 
     def blocks(transitions: Iterable[Transitions]) -> Array:
         return equation.matrix(transitions).reshape(2, model.levels, 2, model.levels)

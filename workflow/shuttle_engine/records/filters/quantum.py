@@ -19,8 +19,14 @@ from shuttle_engine.physics.observables import (
 from shuttle_engine.physics.thermodynamics import cold_flux, hot_flux
 from shuttle_engine.records.clicks import Clicks, ZeroLikelihood
 from shuttle_engine.records.detector import Detector
-from shuttle_engine.records.experiment import Experiment, is_steady
-from shuttle_engine.records.filters.base import Advance, Filtered, RecordFilter, no_progress
+from shuttle_engine.records.experiment import Experiment, is_steady, prepared
+from shuttle_engine.records.filters.base import (
+    Advance,
+    Filtered,
+    RecordFilter,
+    no_progress,
+    opening_words,
+)
 from shuttle_engine.solvers.accuracy.validity import warn_of_the_model
 from shuttle_engine.solvers.lindblad.cutoff import enough_levels
 from shuttle_engine.solvers.lindblad.evidence import cutoff_advice, steady_doubts
@@ -182,7 +188,7 @@ class QuantumFilter(RecordFilter):
         else:
             steady = solve_steady(model, fano=False)
         start = initial_state(steady.model.levels, steady.state, amplitude).blocks
-        return steady.model, start, steady_doubts(steady.model, steady.values)
+        return steady.model, prepared(start, initial), steady_doubts(steady.model, steady.values)
 
     def sized(self, model: Model) -> Model:
         return self._start(model)[0] if model.chooses_levels else model
@@ -227,9 +233,9 @@ class QuantumFilter(RecordFilter):
         return math.sqrt(np.square(shifts).sum() / max(len(shifts), 1))
 
     def judge(
-        self, model: Model, omega: float, detector: Detector, runs: list[Filtered], opening: str
+        self, model: Model, omega: float, detector: Detector, runs: list[Filtered], samples: int
     ) -> None:
-        tops = [run.means["top_population"] for run in runs]
+        opening, tops = opening_words(samples), [run.means["top_population"] for run in runs]
         pooled = np.concatenate(tops)[None] if len({*map(len, tops)}) > 1 else np.array(tops)
         if doubts := self._start(model)[2] or conditional_doubts(pooled):
             warn(opening + cutoff_advice(model, doubts), CutoffWarning)

@@ -10,8 +10,14 @@ from shuttle_engine.arrays import Array
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.model import Model
 from shuttle_engine.records.detector import Detector
-from shuttle_engine.records.experiment import Experiment, is_steady
-from shuttle_engine.records.filters.base import Advance, Filtered, RecordFilter, no_progress
+from shuttle_engine.records.experiment import Experiment, is_steady, prepared
+from shuttle_engine.records.filters.base import (
+    Advance,
+    Filtered,
+    RecordFilter,
+    no_progress,
+    opening_words,
+)
 from shuttle_engine.records.filters.chain import (
     Chain,
     every_level,
@@ -19,14 +25,17 @@ from shuttle_engine.records.filters.chain import (
     two_states,
     uncoupled_means,
 )
-from shuttle_engine.records.filters.cutoff import (
+from shuttle_engine.records.filters.cutoff import judge_populations, levels_for_records
+from shuttle_engine.records.filters.forward import TraceFilter, follow_clicks
+from shuttle_engine.records.filters.hbar_scaling import (
+    FURTHER,
+    at_true_hbar,
+    estimated_errors,
     hbar_factor,
     judge_hbar,
-    judge_populations,
-    levels_for_records,
+    scaled_equation,
+    with_larger_hbar,
 )
-from shuttle_engine.records.filters.forward import TraceFilter, follow_clicks
-from shuttle_engine.records.filters.hbar_scaling import at_true_hbar, with_larger_hbar
 from shuttle_engine.records.filters.propagators import reading_ticks
 from shuttle_engine.solvers.lindblad.inputs import as_own_size, initial_state, padded
 from shuttle_engine.solvers.results.steady import RateState
@@ -61,7 +70,7 @@ class RateFilter(RecordFilter):
         if self.starts_steady_or_ground and (factor := hbar_factor(model)) > 1:
             if not 0.8 < factor / self.hbar < 1.25:  # else a fit keeps the one that it has
                 self.hbar, self.coarse_levels = factor, 0
-            needed = levels_for_records(with_larger_hbar(model, self.hbar)).levels
+            needed = levels_for_records(with_larger_hbar(model, self.hbar), 0, self.hbar).levels
             self.coarse_levels = max(self.coarse_levels, needed)
             return model
         if self.steady or initial is None:
@@ -69,8 +78,8 @@ class RateFilter(RecordFilter):
         own = initial.populations if isinstance(initial, RateState) else as_own_size(initial)
         return levels_for_records(model, own.shape[-1])
 
-    def _coarse(self, model: Model, further: float = 1) -> Model:
-        return replace(with_larger_hbar(model, further * self.hbar), levels=self.coarse_levels)
+    def _coarse(self, model: Model, factor: float) -> Model:
+        return replace(with_larger_hbar(model, factor), levels=self.coarse_levels)
 
     def _start(self, model: Model) -> Array | None:
         amplitude, initial = self.experiment.amplitude, self.experiment.initial
@@ -86,13 +95,15 @@ class RateFilter(RecordFilter):
             initial = padded(own, model.levels)
         return populations_of(model, initial_state(model.levels, initial, amplitude).blocks)
 
-    def chain(self, model: Model) -> Chain:
+    def chain(self, model: Model, factor: float) -> Chain:
         if self._has_two_states(model):
-            return two_states(model, self.steady)
-        return every_level(model, self._start(model))
+            chain = two_states(model, self.steady)
+        else:
+            chain = every_level(scaled_equation(model, factor), self._start(model))
+        return chain._replace(start=prepared(chain.start, self.experiment.initial))
 
-    def _trace_filtering(self, model: Model, omega: float) -> TraceFilter:
-        return TraceFilter(self.chain(model), self.ticks, omega)
+    def _trace_filtering(self, model: Model, omega: float, factor: float) -> TraceFilter:
+        return TraceFilter(self.chain(model, factor), self.ticks, omega)
 
     def follow(
         self,
@@ -102,16 +113,31 @@ class RateFilter(RecordFilter):
         samples: int,
         advance: Advance = no_progress,
     ) -> list[Filtered]:
-        if model.chooses_levels and not self._has_two_states(model):
-            runs = self.follow(self._coarse(model), omega, detector, samples, advance)
-            return [run._replace(means=at_true_hbar(model, self.hbar, run.means)) for run in runs]
+        is_scaled = model.chooses_levels and not self._has_two_states(model)
+        return self._follow(model, self.hbar if is_scaled else 1, omega, detector, samples, advance)
+
+    def _follow(
+        self,
+        true: Model,
+        factor: float,
+        omega: float,
+        detector: Detector,
+        samples: int,
+        advance: Advance,
+    ) -> list[Filtered]:
+        """With ħ scaled by `factor`. The means are those of the true model."""
+        model = true if factor == 1 else self._coarse(true, factor)
         clicks, traces = self.experiment.clicks, self.experiment.traces
         if traces:
-            runs = [*self._filtering(model, omega)(traces, detector, samples, advance)]
+            runs = [*self._filtering(model, omega, factor)(traces, detector, samples, advance)]
         else:
             runs = [
-                *follow_clicks(self.chain(model), clicks, detector, omega, max(samples, 1), advance)
+                *follow_clicks(
+                    self.chain(model, factor), clicks, detector, omega, max(samples, 1), advance
+                )
             ]
+        if factor != 1:
+            return [run._replace(means=at_true_hbar(true, factor, run.means)) for run in runs]
         if not (samples and self._has_two_states(model)):
             return runs
         return [
@@ -120,14 +146,18 @@ class RateFilter(RecordFilter):
         ]
 
     def judge(
-        self, model: Model, omega: float, detector: Detector, runs: list[Filtered], opening: str
+        self, model: Model, omega: float, detector: Detector, runs: list[Filtered], samples: int
     ) -> None:
         if self._has_two_states(model):
             return
+        factor = self.hbar if model.chooses_levels else 1
         if model.chooses_levels:
-            again = self.follow(self._coarse(model, 1.5), omega, detector, 0)
-            shifts = (a.log_likelihood - b.log_likelihood for a, b in zip(again, runs, strict=True))
-            judge_hbar(sum(shifts), opening)
-            model = self._coarse(model)
+            checks = self._follow(model, FURTHER * factor, omega, detector, samples, no_progress)
+            shift = sum(
+                a.log_likelihood - b.log_likelihood for a, b in zip(checks, runs, strict=True)
+            )
+            errors = estimated_errors(model, runs, checks) if samples else {}
+            judge_hbar(shift, errors, opening_words(samples))
+            model = self._coarse(model, factor)
         tops = np.concatenate([run.means["top_population"] for run in runs])
-        judge_populations(model, tops, opening)
+        judge_populations(model, tops, factor, opening_words(samples))

@@ -70,6 +70,7 @@ def fit_record(
         solver: as for `replay`.
         amplitude: start each record in this coherent state, and not in the steady one.
         initial: or start here; None is the ground state. By default, each trial's steady state.
+            "charged" or "empty" is for shots that begin with a prepared charge.
         jumps: another name for `record`.
 
     Warns:
@@ -81,7 +82,7 @@ def fit_record(
     """
     require_model_or_device(model)
     numbers, record = varied(model, vary), record_or_jumps(record, jumps)
-    initial = None if amplitude and isinstance(initial, str) else initial
+    initial = None if amplitude and isinstance(initial, str) and initial == STEADY else initial
     with holding_warnings() as heard:
         experiment = experiment_of(model, record, cycles, duration, detector, amplitude, initial)
         with holding_warnings():
@@ -131,7 +132,7 @@ def _fit(search: Search, sensor: Detector | None) -> tuple[Fit, list[Warning]]:
         peak, numbers = search.peak(sensor)
         values = dict(zip(numbers, peak.place.tolist(), strict=True))
         best = search.trial(values)
-    with holding_warnings() as doubts:
+    with holding_warnings() as undetermined:
         runs = search.follow(best, JUDGED_SAMPLES)
         if sensor is None or _shows_two_levels(search.experiment.traces, peak.height):
             covariance = _covariance(peak, np.array([*values]), best.model)
@@ -142,8 +143,9 @@ def _fit(search: Search, sensor: Detector | None) -> tuple[Fit, list[Warning]]:
                 "length; or a parameter that is held may be far off."
             )
             covariance = np.where(np.eye(len(values)), np.inf, np.nan)
+    with holding_warnings() as doubts:
         omega = omega_of(best.system)
-        search.filter.judge(best.model, omega, best.detector, runs, "At the fitted values, ")
+        search.filter.judge(best.model, omega, best.detector, runs, 0)
         device = best.system if isinstance(best.system, Hardware) else None
         units = {name: each.unit for name, each in numbers.items()}
         fit = Fit(
@@ -153,13 +155,13 @@ def _fit(search: Search, sensor: Detector | None) -> tuple[Fit, list[Warning]]:
             covariance,
             notes=[],
             device=device,
-            units=units if device else None,
+            units=None if isinstance(best.system, Model) else units,
             signal_unit=search.experiment.units.get("signal", ""),
             **search.filter.tested(runs, best.detector),
         )
         if fit.diagnosis:
             warn(fit.diagnosis)
-    return fit, doubts
+    return fit, doubts if fit._artefact else undetermined + doubts
 
 
 def _covariance(peak: Peak, names: Array, model: Model) -> Array:

@@ -59,15 +59,19 @@ def _wait_checks(waits: Array, last_wait: float) -> dict[str, float]:
     return checks
 
 
+def log_odds_of_charge(readings: Array, sensor: Array) -> Array:
+    """By each reading alone, and 0 for NaN. `sensor` is both levels, then both σ."""
+    empty, charged = (np.square((readings - sensor[n]) / sensor[2 + n]) for n in (0, 1))
+    return np.nan_to_num((empty - charged) / 2 + np.log(sensor[2] / sensor[3]))
+
+
 def inferred_charge(readings: Array, predicted: Array, sensor: Array | None) -> Array:
-    """The chance of a charge once each reading is known. `sensor` is both levels, then both σ."""
+    """The chance of a charge once each reading is known."""
     from scipy.special import expit, logit
 
     if sensor is None:
         return np.where(np.isnan(readings), predicted, readings)
-    empty, charged = (np.square((readings - sensor[n]) / sensor[2 + n]) for n in (0, 1))
-    favour = np.nan_to_num((empty - charged) / 2 + np.log(sensor[2] / sensor[3]))
-    return expit(logit(predicted) + favour)
+    return expit(logit(predicted) + log_odds_of_charge(readings, sensor))
 
 
 def _converter_step(readings: Array) -> float:

@@ -15,10 +15,18 @@ from shuttle_engine.records.detector import SENSOR_KEYS, Detector
 from shuttle_engine.records.filters.base import Advance, Filtered, RecordFilter
 from shuttle_engine.records.filters.sensor import QUIETEST, first_guess, refined
 from shuttle_engine.records.fit.likelihood import Peak, maximise, within
-from shuttle_engine.records.parameters import RATES, ModelOrDevice, Varied, model_of, omega_of
+from shuttle_engine.records.parameters import (
+    RATES,
+    TWO_RATES,
+    ModelOrDevice,
+    Varied,
+    model_of,
+    omega_of,
+)
 
 FAR = 100  # a guess at the rates that is this many times the record's is not worth solving
-FACTORS = (*RATES, "f_source", "f_drain")
+ALL_RATES = (*RATES, *TWO_RATES)
+FACTORS = (*ALL_RATES, "f_source", "f_drain")
 STRIDE = 3.0  # the factor by which the rates are tried, before the search
 
 
@@ -104,7 +112,7 @@ class Search:
     def _scan_rates(self, values: dict[str, float]) -> dict[str, float]:
         """Scale each rate by STRIDE while that helps, before another parameter can offset it."""
         groups = [[name] for name in FACTORS if name in self.varied]
-        groups += [[*RATES[1:]]] if self.varied.keys() >= {*RATES[1:]} else []
+        groups += [[*pair] for pair in (RATES[1:], TWO_RATES) if self.varied.keys() >= {*pair}]
         moves = [
             partial(self._scaled, names=g, by=by) for g in groups for by in (STRIDE, 1 / STRIDE)
         ]
@@ -117,7 +125,7 @@ class Search:
 
     def _begin(self, values: dict[str, float]) -> dict[str, float]:
         """Choose the cutoff and a start of finite likelihood. A guessed rate may be 1e9 off."""
-        rates, guesses = [name for name in RATES if name in values], [values]
+        rates, guesses = [name for name in ALL_RATES if name in values], [values]
         seen = self.experiment.event_rate
         if seen and not all(1 / FAR < values[name] / seen < FAR for name in rates):
             guesses.insert(0, values | {k: min(seen, self.varied[k].high) for k in rates})
@@ -168,7 +176,7 @@ class Search:
         """The peak, from this guess at the sensor, and all the numbers that were varied."""
         values, varied = self._start(sensor)
         bounds = np.array([(each.low, each.high) for each in varied.values()])
-        sizes = np.array([values[k] if k in RATES else each.size for k, each in varied.items()])
+        sizes = np.array([values[k] if k in ALL_RATES else each.size for k, each in varied.items()])
 
         def named(place: Array) -> dict[str, float]:
             return dict(zip(varied, place.tolist(), strict=True))

@@ -1,11 +1,13 @@
 """Numbers from the cells of a table, whichever marks they were written with."""
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from shuttle_engine.errors import ShuttleError
-from shuttle_engine.records.reading.cells import Cells
+from shuttle_engine.records.reading.table import SAMPLE, Cells
 
 PLAIN = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
 _SPACE = "[ '’\xa0\u202f\u2009]"
@@ -25,21 +27,41 @@ def _unspaced(texts: pd.Series) -> pd.Series:
     return texts.where(~texts.str.fullmatch(_SPACED), texts.str.replace(_SPACE, "", regex=True))
 
 
-def decimal_mark(cells: Cells, columns: list[str], given: str | None) -> str:
+def parsed(texts: pd.Series) -> pd.Series | None:
+    """Plain numerals as floats, or None. Arrow rounds them correctly, which pandas does not."""
+    array = pa.array(texts)
+    with suppress(pa.ArrowInvalid):
+        for part in (array[:SAMPLE], array):  # a cast fails only after it has tried every cell
+            floats = pc.cast(part, pa.float64())
+        return pd.Series(floats.to_numpy(zero_copy_only=False), texts.index)
+    return None
+
+
+def with_points(texts: pd.Series, mark: str) -> pd.Series:
+    """Swap commas and points if the decimal mark is a comma. Arrow's own replace is far slower."""
+    if mark == "." or not len(texts):
+        return texts
+    array = pa.table({"texts": pa.array(texts)})["texts"].combine_chunks()
+    *layout, letters = array.buffers()
+    swapped = pa.py_buffer(letters.to_pybytes().translate(bytes.maketrans(b",.", b".,")))
+    array = pa.Array.from_buffers(array.type, len(array), [*layout, swapped], offset=array.offset)
+    return pd.Series(pd.arrays.ArrowStringArray(array), texts.index)
+
+
+def decimal_mark(cells: Cells, given: str | None) -> str:
     """Whichever mark cannot be one that groups thousands. All of a file's numbers share it."""
-    if given not in (None, ".", ","):
-        raise ShuttleError(f'decimal is {given!r}, but it must be "." or ",".')
-    written = {
-        name: as_text(cells.columns[name])
-        for name in columns
-        if pd.api.types.is_string_dtype(cells.columns[name])
-    }
-    if given or not any(each.str.contains(r",|\..*\.").any() for each in written.values()):
+    columns = cells.columns.filter(["t", "value"]).items()
+    written = {name: as_text(x) for name, x in columns if pd.api.types.is_string_dtype(x)}
+    if given or not written:
         return given or "."
-    texts = _unspaced(pd.concat(written.values()))
-    for mark, other in (",.", ".,"):
-        if not _grouped(texts[texts.str.contains(mark, regex=False)], mark, other).all():
-            return mark
+    for rows in (SAMPLE, None):
+        texts = _unspaced(pd.concat(each[:rows] for each in written.values()))
+        for mark, other in (",.", ".,"):
+            marked = texts[texts.str.contains(mark, regex=False) & texts.str.contains(r"\d")]
+            if not _grouped(marked, mark, other).all():
+                return mark
+        if not any(each.str.contains(r",|\..*\.").any() for each in written.values()):
+            return "."
     if texts.str.contains(r"\..*[.,]").any():
         return ","
     if not texts.str.contains(r",.*[.,]").any():
@@ -49,30 +71,29 @@ def decimal_mark(cells: Cells, columns: list[str], given: str | None) -> str:
     return "."
 
 
-def plain_numerals(cells: Cells, column: str, texts: pd.Series, mark: str, what: str) -> pd.Series:
-    """These texts of a column, as Python would write them."""
-    if mark == "." and texts.str.fullmatch(PLAIN).all():
-        return texts
+def read_numbers(
+    cells: Cells, column: str, texts: pd.Series, mark: str, what: str
+) -> tuple[pd.Series, pd.Series]:
+    """These texts of a column as Python would write them, and as floats."""
+    if (floats := parsed(simple := with_points(texts, mark))) is not None:
+        return simple, floats
     texts, group = _unspaced(texts), "," if mark == "." else "."
     mixed = texts.str.contains(group, regex=False) & ~_grouped(texts, group, mark)
     cells.refuse(mixed, column, f"is not a number with the decimal mark {mark!r}, as others are.")
     texts = texts.str.replace(group, "", regex=False).str.replace(mark, ".", regex=False)
     cells.refuse(~texts.str.fullmatch(PLAIN), column, f"is not {what}. Give a plain number.")
-    return texts
+    return texts, parsed(texts.str.lstrip("+"))
 
 
 def as_floats(numbers: pd.Series) -> pd.Series:
-    """Of numbers, or of plain numerals. Arrow rounds those correctly, which pandas does not."""
-    if pd.api.types.is_numeric_dtype(numbers):
-        return pd.Series(numbers.to_numpy(float, na_value=np.nan), numbers.index)
-    exact = pa.array(numbers.str.lstrip("+")).cast(pa.float64())
-    return pd.Series(np.asarray(exact), numbers.index)
+    return pd.Series(numbers.to_numpy(float, na_value=np.nan), numbers.index)
 
 
 def trajectory_numbers(cells: Cells) -> pd.Series:
     given = cells.columns.trajectory
     if not pd.api.types.is_numeric_dtype(given):
-        given = pd.to_numeric(as_text(given).str.replace(r",0$", "", regex=True), errors="coerce")
+        texts = as_text(given).str.removesuffix(",0")
+        given = pd.to_numeric(texts, errors="coerce") if (found := parsed(texts)) is None else found
     labels = as_floats(given)
     wrong = (labels % 1 != 0) | (labels.abs() >= 2**53)
     cells.refuse(wrong, "trajectory", "is not the number of a trajectory, of up to 15 digits.")

@@ -9,18 +9,13 @@ from typing import Any
 import pandas as pd
 
 from shuttle_engine.errors import ShuttleError, whole
-from shuttle_engine.records.reading.cells import Cells
-from shuttle_engine.records.reading.kinds import (
-    KNOWN_CHANNELS,
-    cells_of,
-    channel_name,
-    clicks_kind,
-    trace_kind,
-)
+from shuttle_engine.records.reading.files import read_cells
 from shuttle_engine.records.reading.numerals import as_text, decimal_mark, trajectory_numbers
-from shuttle_engine.records.reading.times import read_times, require_order
+from shuttle_engine.records.reading.table import Cells, Request
+from shuttle_engine.records.reading.times import finished, read_times
+from shuttle_engine.records.reading.titles import KNOWN_CHANNELS, channel_name
 from shuttle_engine.solvers.results.roster import ROSTER, enrol
-from shuttle_engine.units import NUMBER, TEXT
+from shuttle_engine.units import TEXT
 
 MAX_RECORDS = 10**7
 _COUNT = re.compile(r"[\s#\"]*(?:trajectories|records)\s*[:=,;\t]\s*(\d+)[\s,;\"]*", re.I)
@@ -42,10 +37,10 @@ def _silent_rows(cells: Cells) -> pd.Series:
 
 
 def _stated_count(cells: Cells, given: int | None) -> int | None:
-    stated = (int(found[1]) for line in cells.remarks if (found := _COUNT.fullmatch(line)))
+    stated = (int(found[1]) for line in cells.table.notes if (found := _COUNT.fullmatch(line)))
     count = next(stated, None) if given is None else given
-    if count is None and str(cells.attrs.get("stage")).startswith("simulate_"):
-        count = cells.attrs["parameters"].get("count")
+    if count is None and str(cells.table.attrs.get("stage")).startswith("simulate_"):
+        count = cells.table.attrs.get("parameters", {}).get("count")
     return None if count is None else whole("trajectories", count, 1, MAX_RECORDS)
 
 
@@ -62,6 +57,10 @@ def read_jumps(
     path: str | PathLike[str],
     time_unit: float | str = 1.0,
     *,
+    time: str | int | None = None,
+    column: str | int | None = None,
+    skip_rows: int | None = None,
+    separator: str | None = None,
     decimal: str | None = None,
     origin: Any = None,
     trajectories: int | None = None,
@@ -79,6 +78,10 @@ def read_jumps(
         time_unit: the file's unit of time. For a `Device`, name it: "s", "ms", "us", "ns" or "ps".
             For a `Model`, give its length in 1/ω: `model.cycle`, or `device.time_unit("us")`. By
             default the times are in seconds for a device, and in 1/ω for a model.
+        time: the column of the times: its title, or its place from 0.
+        column: the column of the channels, likewise.
+        skip_rows: how many lines at the top to leave out.
+        separator: between the cells, such as ";" or "\\t". A space stands for any run of them.
         decimal: "." or ",", for a file whose numbers leave that open.
         origin: the time at which the record began, as the file would write it, or "first". It is
             taken off exactly, so give a long one as an integer or as text.
@@ -86,33 +89,29 @@ def read_jumps(
             `# trajectories: 40` in the file does the same.
 
     Raises:
-        ShuttleError: naming the line, for a time that is no number, is out of order or would lose
-            digits, or an unknown channel.
+        ShuttleError: if the columns or the unit of time are in doubt; or naming the line, for a
+            time that is no number, is out of order or would lose digits, or an unknown channel.
     """
-    advice = "holds a trace, which has a reading at each time. Read it with read_trace."
-    whole_file = cells_of(Path(path), clicks_kind(), trace_kind(), advice)
+    request = Request(True, time, column, None, skip_rows, separator, decimal)
+    whole_file = read_cells(Path(path), request)
     cells = replace(whole_file, columns=whole_file.columns[~_silent_rows(whole_file)])
     channels = _channels(cells)
-    times = read_times(cells, time_unit, decimal_mark(cells, ["t"], decimal), origin, False)
+    times = read_times(cells, request, time_unit, decimal_mark(cells, decimal), origin)
     frame, labels = pd.DataFrame({"t": times.t, "channel": channels}), set[int]()
     if numbered := "trajectory" in cells.columns:
         numbers = trajectory_numbers(whole_file)
         frame.insert(0, "trajectory", numbers[frame.index])
         labels = {*numbers.unique().tolist()}
-    require_order(cells, frame, strictly=False)
-    frame = frame.reset_index(drop=True)
-    units = {"trajectory": NUMBER, "t": times.unit, "channel": TEXT}
-    frame.attrs = {"file": str(cells.path), "units": {name: units[name] for name in frame}}
-    frame.attrs |= times.attrs
+    frame = finished(cells, request, frame, times, TEXT)
     count = _stated_count(cells, trajectories)
     if not numbered:
         if (count or 1) > 1 and trajectories is not None:
             raise ShuttleError(f"trajectories is {count}, but {path} has no column trajectory.")
         return frame
     if count is not None:
-        return enrol(frame, _filled(cells.path, labels, count))
+        return enrol(frame, _filled(cells.table.path, labels, count))
     if len(cells.columns) < len(whole_file.columns):
         return enrol(frame, labels)
-    if ROSTER in cells.attrs:
-        frame.attrs[ROSTER] = cells.attrs[ROSTER]
+    if ROSTER in cells.table.attrs:
+        frame.attrs[ROSTER] = cells.table.attrs[ROSTER]
     return frame

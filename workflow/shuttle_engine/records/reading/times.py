@@ -1,83 +1,64 @@
 """A record's column of times: all of its digits, its origin and its unit."""
 
 import re
-from decimal import Decimal, InvalidOperation, localcontext
+from datetime import timedelta
+from decimal import Decimal, InvalidOperation
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from shuttle_engine.errors import ShuttleError, number, warn
-from shuttle_engine.records.reading.cells import Cells, bare
-from shuttle_engine.records.reading.numerals import as_floats, as_text, plain_numerals
+from shuttle_engine.records.reading.columns import refusal
+from shuttle_engine.records.reading.numerals import as_floats, as_text, read_numbers
+from shuttle_engine.records.reading.table import Cells, Request
+from shuttle_engine.records.reading.titles import remarked_unit, time_units
 from shuttle_engine.records.time_units import SECOND, UNIT_LENGTHS, is_unconverted, unit_name
-from shuttle_engine.units import TIME, UNKNOWN
+from shuttle_engine.units import NUMBER, TIME, UNKNOWN
 
 FIRST = "first"  # as an origin: the earliest time in the file
 ROUNDING = 1e-3  # of the usual wait: a time that a float misses by more has lost digits
-_NAMES = ("t", "time", "times", "timestamp")
-_SUFFIXED = re.compile(rf"({'|'.join(_NAMES)})(?:\s*/\s*|_|\s+in\s+|\s+)(\S+)")
+_EXACT = pa.decimal256(70, 35)
 _DATE = r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*"
+_DURATION = r"(-?\d+ days? \+?)?\d+:\d\d:[\d.,]+"
+_ZONE = r":\d\d(?:\.\d*)?\s*(?:Z|UTC|[+-]\d\d:?(?:\d\d)?)$"
+_NATURAL = re.compile(r"ω|omega|^a\.? ?u\.?$|arb|natural|dimensionless|^1$")  # a model's own unit
 
 
 class Times(NamedTuple):
     t: pd.Series
     attrs: dict[str, Any]  # what the frame must remember of them
     unit: str
+    written_in: str  # the file's unit, as it was understood
 
 
-def time_place(titles: list[str]) -> int | None:
-    """Where the times are among bare titles. One may end in its unit, as time_ms does."""
-    exact = [titles.index(name) for name in _NAMES if name in titles]
-    suffixed = [
-        place
-        for place, title in enumerate(titles)
-        if (found := _SUFFIXED.fullmatch(title)) and unit_name(found[2]) in UNIT_LENGTHS
-    ]
-    return next(iter(exact + suffixed), None)
-
-
-def stated_unit(title: str) -> str | None:
-    """The unit in a title's brackets, which a row of units adds too."""
-    units = [each.strip(" ([") for each in re.findall(r"[(\[](.*?)[)\]]", title)]
-    return next((each for each in units if each not in ("", "-")), None)
-
-
-def _stated_time_unit(title: str) -> str | None:
-    suffixed = _SUFFIXED.fullmatch(bare(title))
-    unit = suffixed[2] if suffixed else stated_unit(title)
-    return unit and unit_name(unit)
-
-
-def _exact(value: Any) -> Decimal:
-    return Decimal(value.item() if isinstance(value, np.generic) else value)
+def _less_origin(numerals: pd.Series, origin: Any) -> tuple[pd.Series, str]:
+    """Subtract in decimal arithmetic, and round only the difference."""
+    try:
+        exact = pc.cast(pa.array(numerals), _EXACT, safe=False)
+        zero = pc.min(exact).as_py() or Decimal(0) if origin == FIRST else Decimal(str(origin))
+        less = pc.subtract(exact, pc.cast(pa.scalar(f"{zero:f}"), _EXACT, safe=False))
+    except (InvalidOperation, pa.ArrowInvalid):
+        words = f'origin is {origin!r}, but it must be a time of the file, or "first".'
+        raise ShuttleError(words) from None
+    floats = less.cast(pa.string()).cast(pa.float64()).to_numpy(zero_copy_only=False)
+    return pd.Series(floats, numerals.index), re.sub(r"\.0*$|(?<=\.)(\d*?)0+$", r"\1", f"{zero:f}")
 
 
 def _lost_digits(numerals: pd.Series, t: pd.Series) -> pd.Series:
     """Which times a float merges with the one above, or moves by much of a wait."""
-    lost, waits = pd.Series(False, t.index), t.diff().abs()
+    waits, lost = np.abs(np.diff(t, prepend=np.nan)), pd.Series(False, t.index)
     if len(t) < 2 or pd.api.types.is_float_dtype(numerals):
         return lost
-    for row in np.flatnonzero(waits == 0):
-        lost.iat[row] = _exact(numerals.iat[row]) != _exact(numerals.iat[row - 1])
-    allowed = ROUNDING * waits[waits > 0].median()
-    if np.spacing(t.abs().max()) > allowed:
-        lost |= np.array(
-            [abs(_exact(a) - _exact(b)) > allowed for a, b in zip(numerals, t, strict=True)]
-        )
-    return lost
-
-
-def _less_origin(numerals: pd.Series, origin: Any) -> tuple[pd.Series, str]:
-    exact = [*map(_exact, numerals)]
-    try:
-        zero = min(exact, default=Decimal(0)) if origin == FIRST else Decimal(str(origin))
-    except InvalidOperation:
-        zero = Decimal("NaN")
-    if not zero.is_finite():
-        raise ShuttleError(f'origin is {origin!r}, but it must be a time of the file, or "first".')
-    with localcontext(prec=60):
-        return pd.Series([float(each - zero) for each in exact], numerals.index, float), str(zero)
+    early, merged = pd.Series(waits[:100_000]), np.flatnonzero(waits == 0)
+    allowed = ROUNDING * early[early > 0].median()
+    differ = len(merged) and (numerals.array[merged] != numerals.array[merged - 1]).any()
+    if not (differ or np.spacing(max(t.max(), -t.min())) > allowed):
+        return lost
+    exact = _less_origin(numerals, FIRST)[0]
+    return ((waits == 0) & (exact.diff() != 0)) | ((t - t.min() - exact).abs() > allowed)
 
 
 def _from_numbers(
@@ -85,8 +66,9 @@ def _from_numbers(
 ) -> tuple[pd.Series, str | None]:
     numerals = cells.columns.t
     if pd.api.types.is_bool_dtype(numerals) or not pd.api.types.is_numeric_dtype(numerals):
-        numerals = plain_numerals(cells, "t", as_text(numerals), mark, "a time")
-    t = as_floats(numerals)
+        numerals, t = read_numbers(cells, "t", as_text(numerals), mark, "a time")
+    else:
+        t = as_floats(numerals)
     cells.refuse(~np.isfinite(t), "t", "is not a time. Give a finite number.")
     if origin is None:
         if not (lost := _lost_digits(numerals, t)).any():
@@ -96,83 +78,148 @@ def _from_numbers(
     return _less_origin(numerals, FIRST if origin is None else origin)
 
 
+def _whole_nanoseconds(cells: Cells, origin: Any) -> pd.Series:
+    """The column of dates or durations, for pandas, which would cut off any finer digits."""
+    finer, words = r"\.\d{9}0*[1-9]", "has digits below a nanosecond. Give plain numbers."
+    if isinstance(origin, str) and re.search(finer, origin):
+        raise ShuttleError(f"origin is {origin}, which {words}")
+    if cells.columns.t.dtype.kind in "Mm":
+        return cells.columns.t
+    texts = as_text(cells.columns.t).str.replace(",", ".", regex=False)
+    cells.refuse(texts.str.contains(finer), "t", words)
+    return texts
+
+
 def _from_dates(cells: Cells, origin: Any, any_origin: bool) -> tuple[pd.Series, str | None]:
-    dates = pd.to_datetime(cells.columns.t, errors="coerce", utc=True, format="ISO8601")
+    given = _whole_nanoseconds(cells, origin)
+    dates = pd.to_datetime(given, errors="coerce", utc=True, format="ISO8601")
     cells.refuse(dates.isna(), "t", "is not a date and time such as 2025-01-31 12:00:00.25.")
+    zoned = as_text(given[:1] if given.dtype.kind == "M" else given).str.contains(_ZONE)
+    cells.refuse(
+        zoned != zoned.iat[0], "t", "differs from the first in having a time zone or none."
+    )
     if origin is None and not any_origin:
         words = f'is a date. Give the moment at which the record began as origin, or "{FIRST}".'
         cells.refuse(dates.notna(), "t", words)
     zero = dates.min()
     if origin not in (None, FIRST):
         zero = pd.to_datetime(str(origin), errors="coerce", utc=True, format="ISO8601")
-        if pd.isna(zero):
-            raise ShuttleError(f"origin is {origin!r}, but {cells.path} has dates. Give a date.")
+        if pd.isna(zero) or bool(re.search(_ZONE, str(origin))) != zoned.iat[0]:
+            raise ShuttleError(
+                f"origin is {origin}, but {cells.table.path} has dates such as {given.iat[0]}. "
+                f"Give a date {'with its' if zoned.iat[0] else 'with no'} time zone, as they are."
+            )
     return (dates - zero) / pd.Timedelta(seconds=1), str(zero)
 
 
 def _from_durations(cells: Cells, origin: Any) -> tuple[pd.Series, str | None]:
-    durations = pd.to_timedelta(cells.columns.t, errors="coerce")
+    durations = pd.to_timedelta(_whole_nanoseconds(cells, origin), errors="coerce")
     cells.refuse(durations.isna(), "t", "is not a time.")
-    ticks = durations.dt.as_unit("ns").astype("int64")
-    seconds = pd.Series([Decimal(each).scaleb(-9) for each in ticks], ticks.index, object)
-    t, zero = _less_origin(seconds, 0 if origin is None else origin)
-    return t, None if origin is None else zero
+    is_duration = isinstance(origin, timedelta | np.timedelta64)
+    if is_duration or (isinstance(origin, str) and re.search(r":|\d\s*[a-df-zµ]", origin)):
+        zero = pd.to_timedelta(origin, errors="coerce")
+        origin = origin if pd.isna(zero) else Decimal(zero.as_unit("ns").value).scaleb(-9)
+    if origin is None:
+        return durations / pd.Timedelta(seconds=1), None
+    return _less_origin(as_text(durations.dt.as_unit("ns").astype("int64")) + "e-9", origin)
 
 
 def _own_clock(cells: Cells, origin: Any, any_origin: bool) -> tuple[pd.Series, str | None] | None:
     """Seconds, from a column of dates or of durations."""
     column = cells.columns.t
     first = str(column.iat[0]) if len(column) else ""
-    if column.dtype.kind == "M" or re.fullmatch(_DATE, first):
+    if first and (column.dtype.kind == "M" or re.fullmatch(_DATE, first)):
         return _from_dates(cells, origin, any_origin)
-    if column.dtype.kind == "m" or re.fullmatch(r"\d+ days \d\d:\d\d:[\d.]+", first):
+    if column.dtype.kind == "m" or re.fullmatch(_DURATION, first):
         return _from_durations(cells, origin)
     return None
 
 
-def read_times(cells: Cells, time_unit: Any, mark: str, origin: Any, any_origin: bool) -> Times:
-    """With `any_origin`, the first time is taken off where that is needed to keep the digits."""
-    own = _own_clock(cells, origin, any_origin)
-    t, zero = own or _from_numbers(cells, mark, origin, any_origin)
+def _stated_unit(cells: Cells, request: Request, must_be_sure: bool) -> str | None:
+    """The unit that the file gives its times. Any doubt of it is refused, if it `must_be_sure`."""
+    table, title, stored = cells.table, cells.title("t"), cells.stored_unit("t")
+    stated = time_units(title)
+    stated += [] if stored in (None, UNKNOWN, NUMBER, TIME) else [unit_name(str(stored))]
+    known = [*dict.fromkeys(each for each in stated if each in UNIT_LENGTHS)]
+    factors = [each for each in stated if each not in known and re.search(r"\d", each)]
+    if must_be_sure and known and (known[1:] or factors):
+        cause = f" gives its times two units, {' and '.join(known + factors)}. Say which holds."
+        raise refusal(table, request, cause, time_unit=known[0])
+    if must_be_sure and not stated and stored != TIME and (found := remarked_unit(table.notes)):
+        cause = f" does not say if {found[1][:80]!r} gives its times a unit. Say which they are in."
+        raise refusal(table, request, cause, time_unit=found[0])
+    unknown = stated and not known and not _NATURAL.search(stated[0])
+    if must_be_sure and unknown and not request.clicks:  # clicks are asked when they meet a device
+        cause = f" has its times in {stated[0]}, which is no unit that we know. Give its length "
+        raise refusal(table, request, cause + "in seconds, or its name.", time_unit=...)
+    return next(iter(known + stated), TIME if stored == TIME else None)
+
+
+def read_times(cells: Cells, request: Request, time_unit: Any, mark: str, origin: Any) -> Times:
+    """A trace counts from its first time, where that is needed to keep the digits."""
+    own = _own_clock(cells, origin, not request.clicks)
+    t, zero = own or _from_numbers(cells, mark, origin, not request.clicks)
     attrs: dict[str, Any] = {} if zero is None else {"origin": zero}
-    stored = cells.attrs.get("units", {}).get(cells.titles["t"])
-    in_seconds = bool(own) or stored == SECOND
-    stated = SECOND if in_seconds else _stated_time_unit(cells.titles["t"])
-    if not stated and unit_name(str(stored)) in UNIT_LENGTHS:
-        stated = unit_name(stored)
+    path, in_seconds = cells.table.path, bool(own) or cells.stored_unit("t") == SECOND
+    stated = SECOND if own else _stated_unit(cells, request, time_unit == 1)
     if isinstance(time_unit, str):
         if (name := unit_name(time_unit)) not in UNIT_LENGTHS:
             known = ", ".join(UNIT_LENGTHS)
             raise ShuttleError(f"time_unit is {time_unit!r}; give a number, or one of {known}.")
-        if not in_seconds and stated in UNIT_LENGTHS and stated != name:
-            warn(f"{cells.path} says that its times are in {stated}, but time_unit is {name}.")
-        return Times(t if in_seconds else t * UNIT_LENGTHS[name], attrs, SECOND)
+        if in_seconds and stated == SECOND:
+            return Times(t, attrs, SECOND, SECOND)
+        if stated in UNIT_LENGTHS and stated != name:
+            warn(f"{path} says that its times are in {stated}, but time_unit is {name}.")
+        return Times(t * UNIT_LENGTHS[name], attrs, SECOND, name)
     scale = number("time_unit", time_unit, 1e-300, 1e300)
     if in_seconds and scale == 1:
-        return Times(t, attrs, SECOND)
+        return Times(t, attrs, SECOND, SECOND)
     if own:
         warn(
-            f"{cells.path} has dates or durations, which are read as seconds, so time_unit is "
-            "taken as the length of a second. With a device, leave it out."
+            f"{path} has dates or durations, which are read as seconds, so time_unit is taken as "
+            "the length of a second. With a device, leave it out."
         )
-    clock = {"scale": scale, "stated": stated or (TIME if stored == TIME else None)}
-    if scale == 1:
-        clock = cells.attrs.get("clock", clock)
+    clock: dict[str, Any] = {"scale": scale, "stated": stated}
+    if scale == 1 and stated not in UNIT_LENGTHS:
+        clock = cells.table.attrs.get("clock", clock)
+    if is_unconverted(clock) and not request.clicks:  # seconds stay right even without `attrs`
+        return Times(t * UNIT_LENGTHS[clock["stated"]], attrs, SECOND, clock["stated"])
     cells.refuse(~np.isfinite(t := scale * t), "t", "overflows, with this time_unit.")
-    return Times(t, attrs | {"clock": clock}, UNKNOWN if is_unconverted(clock) else TIME)
+    unit = TIME if request.clicks and not is_unconverted(clock) else UNKNOWN
+    written_in = clock["stated"] or UNKNOWN if scale == 1 else f"units of {scale:g}"
+    return Times(t, attrs | {"clock": clock}, unit, written_in)
 
 
-def in_stated_seconds(times: Times) -> Times:
-    """Times in a unit that the file names become seconds, which is right even without `attrs`."""
-    if not is_unconverted(clock := times.attrs.get("clock", {})):
-        return times
-    attrs = {key: value for key, value in times.attrs.items() if key != "clock"}
-    return Times(times.t * UNIT_LENGTHS[clock["stated"]], attrs, SECOND)
-
-
-def require_order(cells: Cells, frame: pd.DataFrame, strictly: bool) -> None:
+def finished(
+    cells: Cells, request: Request, frame: pd.DataFrame, times: Times, unit: str
+) -> pd.DataFrame:
+    """Check the order of the times, and say in `attrs` what was read. `unit` is the values'."""
     waits = frame.groupby("trajectory").t.diff() if "trajectory" in frame else frame.t.diff()
     cells.refuse(waits < 0, "t", "is out of order: it is before the time above it.")
-    if strictly:
-        words = "repeats the time above it. Remove the row, or write the times with more digits."
-        cells.refuse(waits == 0, "t", words)
+    if not request.clicks and (waits == 0).any():
+        row, mean = (waits == 0).idxmax(), waits.mean()
+        cause = f", {cells.table.place} {row}: '{cells.columns.t[row]}' repeats the time above it. "
+        cause += "Remove the row; or if even times have too few digits, give their interval."
+        guess = float(f"{mean:.4g}") if mean and times.unit == SECOND else ...
+        raise refusal(
+            cells.table, request, cause, time=None, column=cells.places["value"], interval=guess
+        )
+    names = {name: cells.title(name) or place for name, place in cells.places.items()}
+    read: dict[str, Any] = {
+        "time": names.get("t"),
+        "column": names["value"],
+        "time_unit": times.written_in,
+    }
+    if request.clicks:
+        read["clicks"] = len(frame)
+    else:
+        usual = request.interval or float(f"{waits[:100_000].median():.9g}")
+        read |= {
+            "interval": usual if usual > 0 else None,
+            "readings": int(frame.iloc[:, -1].count()),
+        }
+    frame = frame.reset_index(drop=True)
+    units = {"trajectory": NUMBER, "t": times.unit}
+    units = {name: units.get(name, unit) for name in frame}
+    frame.attrs = {"file": str(cells.table.path), "units": units, "read": read} | times.attrs
+    return frame

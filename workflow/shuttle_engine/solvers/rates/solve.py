@@ -107,10 +107,10 @@ def _evidence(equation: RateEquation, populations: Array) -> tuple[float, float]
     return float(typical), float(top)
 
 
-def solve_rates(model: Model, fano: bool = True) -> RateState:
+def solve_rates(model: Model, fano: bool = True, equation: RateEquation | None = None) -> RateState:
     model.require_steady_state(leads_damp=True)
     with solving("rate equation"):
-        equation = RateEquation(model)
+        equation = equation or RateEquation(model)
         populations, factors = stationary(equation)
         source_on, source_off, drain_on, drain_off = equation.channels
         # Over long times both leads count the same. Where fewer electrons turn back, less cancels.

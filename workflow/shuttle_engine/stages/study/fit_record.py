@@ -7,20 +7,22 @@ import pandas as pd
 
 from shuttle_engine.devices.device import Device
 from shuttle_engine.errors import accuracy_text, holding_warnings
+from shuttle_engine.physics.model import Model
 from shuttle_engine.records.detector import Detector
-from shuttle_engine.records.experiment import STEADY
+from shuttle_engine.records.fit.fit_rates import fit_rates, without_leads
 from shuttle_engine.records.fit.fit_record import fit_record
-from shuttle_engine.records.parameters import ModelOrDevice
-from shuttle_engine.records.reading.kinds import clicks_kind, holds, trace_kind
+from shuttle_engine.records.parameters import TWO_RATES, ModelOrDevice, TwoRates
+from shuttle_engine.records.reading.files import holds
 from shuttle_engine.records.reading.read_jumps import read_jumps
 from shuttle_engine.records.reading.read_trace import read_trace
+from shuttle_engine.records.reading.table import Request
 from shuttle_engine.records.replay import replay
 from shuttle_engine.records.results import Fit
-from shuttle_engine.records.time_units import in_natural_time
+from shuttle_engine.records.time_units import SECOND, UNIT_LENGTHS, in_natural_time
 from shuttle_engine.stages.job import Job
 from shuttle_engine.stages.matrices import job_model
 from shuttle_engine.storage.files import write_text
-from shuttle_engine.units import BY_ROW, NUMBER, TEXT
+from shuttle_engine.units import BY_ROW, NUMBER, TEXT, UNKNOWN, in_words
 
 MOST_SAMPLES = 500_000
 RATE_SAMPLES = 20_000  # each costs the rate equation as much as a click
@@ -28,18 +30,28 @@ RATE_SAMPLES = 20_000  # each costs the rate equation as much as a click
 
 def _read(path: Path, record: dict[str, Any]) -> pd.DataFrame:
     """Clicks or a trace, whichever the file holds."""
-    options = {key: record[key] for key in ("time_unit", "decimal", "origin")}
+    layout = {key: record[key] for key in ("time", "column", "skip_rows", "separator", "decimal")}
+    for key in ("time", "column"):  # a config cannot tell the title "2" from the place 2
+        if layout[key] and layout[key].isdecimal():
+            layout[key] = int(layout[key])
+    if isinstance(layout["column"], int) and record["time"] is record["interval"] is None:
+        titled = layout | {"column": record["column"]}
+        layout = titled if holds(path, Request(False, **titled)) else layout
+    options = layout | {key: record[key] for key in ("time_unit", "origin")}
     has_length = record["cycles"] or record["duration"]
-    if record["column"] or (
-        not holds(path, clicks_kind()) and (not has_length or holds(path, trace_kind()))
+    if record["interval"] or (
+        not holds(path, Request(True, **layout))
+        and (not has_length or holds(path, Request(False, **layout)))
     ):
-        return read_trace(path, column=record["column"], **options)
+        return read_trace(path, interval=record["interval"], **options)
     return read_jumps(path, trajectories=record["trajectories"], **options)
 
 
 def _system(job: Job, frame: pd.DataFrame) -> tuple[ModelOrDevice, pd.DataFrame]:
     """What is fitted, and the record in its unit of time."""
     record = job.parameters["record"]
+    if record["vary"] == [*TWO_RATES]:
+        return TwoRates(), without_leads(frame)
     if not record["device"]:
         return job_model(job), frame
     device = Device(**record["device"])
@@ -48,9 +60,24 @@ def _system(job: Job, frame: pd.DataFrame) -> tuple[ModelOrDevice, pd.DataFrame]
     return device if record["fits_the_device"] else job_model(job), frame
 
 
+def _what_was_read(read: dict[str, Any], record: dict[str, Any], system: ModelOrDevice) -> str:
+    """For the page."""
+    usual = "1/ω" if isinstance(system, Model) or record["cycles"] else SECOND
+    unit = read["time_unit"].replace(UNKNOWN, f"{usual}, since the file names no unit")
+    words = f"Read from {record['file']}: column {read['column']!r}"
+    if read["time"] is not None:
+        words += f", with the times of column {read['time']!r} in {unit}"
+    if not (interval := read.get("interval")):
+        return f"{words}."
+    in_seconds = usual == SECOND or unit in UNIT_LENGTHS
+    return f"{words}. The interval is {in_words(interval, SECOND if in_seconds else usual)}."
+
+
 def _series(fit: Fit, frame: pd.DataFrame, options: dict[str, Any]) -> pd.DataFrame:
     """The replay at the fitted values. For traces, only the start of the first is replayed."""
-    system = fit.device.replace(levels=fit.model.levels) if fit.device else fit.model
+    system: ModelOrDevice = fit.device.replace(levels=fit.model.levels) if fit.device else fit.model
+    if TWO_RATES[0] in fit:
+        system = TwoRates(*(fit[name] for name in TWO_RATES))
     options = options | {"detector": fit.detector, "solver": fit.solver}
     if fit.trace is not None:
         readings = fit.readings().iloc[: min(fit.trace["counts"][0], MOST_SAMPLES)]
@@ -66,9 +93,9 @@ def _series(fit: Fit, frame: pd.DataFrame, options: dict[str, Any]) -> pd.DataFr
     return replay(system, frame, samples=samples, **options).to_frame()
 
 
-def _write_fit(job: Job, stem: str, fit: Fit, faults: list[str]) -> None:
+def _write_fit(job: Job, stem: str, fit: Fit, faults: list[str], read: str) -> None:
     table, sheet = fit.to_frame(), job.parameters["record"]["device"]
-    units = table.attrs["units"] | {"note": TEXT, "solver": TEXT}
+    units = table.attrs["units"] | {"note": TEXT, "solver": TEXT, "read": TEXT}
     if sheet and not fit.device:
         in_si = Device(**sheet).to_si(table)[["value", "error", "unit"]]
         table = pd.concat([table, in_si.add_suffix("_si")], axis=1)
@@ -79,7 +106,7 @@ def _write_fit(job: Job, stem: str, fit: Fit, faults: list[str]) -> None:
         "clicks": len(fit.rescaled_waits),
         "readings": 0 if fit.trace is None else len(fit.trace["t"]),
     }
-    table = table.assign(**whole, solver=fit.solver, note=" ".join(faults))
+    table = table.assign(**whole, solver=fit.solver, note=" ".join(faults), read=read)
     job.write(stem, table, **units | dict.fromkeys(whole, NUMBER))
 
 
@@ -88,15 +115,25 @@ def run(job: Job) -> None:
     options = {key: record[key] for key in ("cycles", "duration", "steps_per_cycle", "solver")}
     options |= {
         "detector": Detector(**record["detector"]),
-        "initial": STEADY if record["initial"] == STEADY else None,
+        "initial": None if record["initial"] == "ground" else record["initial"],
     }
     with holding_warnings() as heard:
-        system, frame = _system(job, _read(Path(record["file"]), record))
-        fit = fit_record(system, frame, vary=record["vary"], **options)
+        frame = _read(Path(record["file"]), record)
+        system, frame = _system(job, frame)
+        read = _what_was_read(frame.attrs["read"], record, system)
+        if isinstance(system, TwoRates):
+            fit = fit_rates(
+                frame,
+                options["detector"],
+                options["initial"] or "empty",
+                duration=record["duration"],
+            )
+        else:
+            fit = fit_record(system, frame, vary=record["vary"], **options)
     with holding_warnings():  # the fit has had them all
         replayed = _series(fit, frame, options)
     faults = [*filter(None, dict.fromkeys([*map(str, heard), fit.diagnosis]))]
-    _write_fit(job, fitted.stem, fit, faults)
+    _write_fit(job, fitted.stem, fit, faults, read)
     job.write(series.stem, replayed, **replayed.attrs["units"])
     columns = {"wait": fit.rescaled_waits} | (fit.dwells or {})
     units = dict.fromkeys(columns, NUMBER) | {"dwell": fit.time_unit}
