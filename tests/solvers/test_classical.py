@@ -21,6 +21,8 @@ from shuttle_engine import (
 )
 from shuttle_engine.analysis.motor import motor
 from shuttle_engine.paper.observers import ratio_of
+from shuttle_engine.solvers.sampling.kernels.observed import advance_particle, exponential
+from shuttle_engine.solvers.sampling.tables import motion_of
 
 READINGS = {
     "default": Model(),
@@ -101,6 +103,26 @@ def test_with_all_of_the_noise_seen_a_classical_observer_knows_everything():
     )
     with pytest.raises(ShuttleError, match="needs an observer"):
         classical_trajectories(Model(), noise_seen=1)
+
+
+def test_the_filters_exponential_is_numpys():
+    x = np.linspace(-700, 700, 2001) + 0.123
+    np.testing.assert_allclose([*map(exponential, x)], np.exp(x), rtol=1e-12)
+
+
+def test_weighing_all_particles_at_once_is_weighing_each_by_its_rates():
+    model = Model(eta=0.4, x0=1, n_bar=0.5, field=0.2, f_drain=0.2, rate_drain=3)
+    flat = motion_of(model, 0.2, False)
+    # A slope too small to matter makes the filter evaluate each particle's own rates.
+    sloped = flat._replace(drain=flat.drain._replace(slope=1e-300))
+    means = np.zeros((2, 6, 501))
+    for motion, series in zip((flat, sloped), means, strict=True):
+        start, streams = np.array([0, 0, 0, 1.0]), map(np.random.default_rng, (1, 2))
+        _, channels = advance_particle(
+            start, np.zeros((3, 50)), 0, 500, motion, 0.3, *streams, series
+        )
+        assert set(channels) == {0, 1, 2, 3}
+    np.testing.assert_allclose(*means, atol=1e-9)
 
 
 def test_without_noise_a_classical_engine_does_nothing():

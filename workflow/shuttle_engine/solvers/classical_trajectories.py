@@ -31,8 +31,8 @@ def _simulate(
 ) -> tuple[Array, Array]:
     """Fill one trajectory's series, from a start that is `width` wide. Return its jumps."""
     u, v = width * streams[0].standard_normal(2)
-    state, cloud = np.array([u, v, 0, streams[0].standard_exponential()]), np.zeros((particles, 3))
-    cloud[:, :2] = width * streams[1].standard_normal((particles, 2))
+    state, cloud = np.array([u, v, 0, streams[0].standard_exponential()]), np.zeros((3, particles))
+    cloud[:2] = width * streams[1].standard_normal((particles, 2)).T
     sign = math.copysign(1, u) if motion.wall else 1
     series[:3, 0] = sign * u, sign * v, 0
     if particles:

@@ -77,6 +77,14 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
+def unmanaged(function: Function) -> Function:
+    """A part that is compiled without reference counting, whose atomic operations slow a loop.
+
+    It may index arrays. It must not return one, nor call anything that does, not even `ravel`.
+    """
+    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
+
+
 def _kind(value: Any) -> object:
     """All that Numba's type of an argument depends on. `numba.typeof` is too slow for each call."""
     if isinstance(value, np.ndarray):

@@ -1,6 +1,6 @@
 """One trajectory step by step, and the particle filter of an observer who sees its tunnelling."""
 
-from math import exp, log
+from math import factorial, log
 
 import numpy as np
 
@@ -15,7 +15,10 @@ from shuttle_engine.solvers.sampling.kernels.motion import (
     side,
     tunnel,
 )
-from shuttle_engine.solvers.shared.compilation import compiled, kernel
+from shuttle_engine.solvers.shared.compilation import compiled, inlined, kernel, unmanaged
+
+LOG_2 = log(2)
+EXPONENTIAL_SERIES = tuple(1 / factorial(n) for n in range(13, -1, -1))
 
 
 @compiled
@@ -38,7 +41,32 @@ def with_friction(
     return kept * v + sign * (felt * impulse + noise)
 
 
+@inlined
+def exponential(x: float) -> float:
+    """exp(x) for |x| ≤ 700, as 2^k times a series. A call of `exp` would not vectorise."""
+    k = np.floor(x / LOG_2 + 0.5)
+    rest, total = x - k * LOG_2, 0.0
+    for coefficient in EXPONENTIAL_SERIES:
+        total = total * rest + coefficient
+    return total * np.int64((np.int32(k) + 1023) << 52).view(np.float64)
+
+
 @compiled
+def weigh_between_flat_leads(
+    log_weights: Array, positions: Array, motion: Motion, tau: float, counts: Array
+) -> None:
+    """Add the log-likelihood of a step's record, less a constant, where no occupation varies."""
+    empty, source, drain = motion.dt - tau, motion.source, motion.drain
+    at_source = source.rate * (source.open_share[0] * empty + source.open_share[1] * tau)
+    at_drain = drain.rate * (drain.open_share[0] * empty + drain.open_share[1] * tau)
+    surplus = counts[2] + counts[3] - counts[0] - counts[1]  # of jumps at the drain
+    for k in range(len(positions)):
+        exponent = min(max(2 * drain.steepness * (positions[k] - motion.x0), -600.0), 600.0)
+        reach = exponential(exponent)
+        log_weights[k] += surplus * exponent - at_source / reach - at_drain * reach
+
+
+@unmanaged
 def weigh_and_move(
     cloud: Array,
     motion: Motion,
@@ -47,58 +75,71 @@ def weigh_and_move(
     counts: Array,
     shared: float,
     unseen: float,
+    positions: Array,
     rng: np.random.Generator,
 ) -> None:
-    """Step each particle, a row of u, v and its log weight, given the step's record.
+    """Step each particle, a column of u, v and its log weight, given the step's record.
 
     `counts` has the jumps of each channel, `shared` is the impulse that the observer knows of, and
-    `unseen` the variance of the rest of the Johnson noise.
+    `unseen` the variance of the rest of the Johnson noise. `positions` is scratch space.
     """
-    for k in range(len(cloud)):
-        u, v = drift(motion.half, cloud[k, 0], cloud[k, 1], charges[0], rng)
+    us, vs, log_weights = cloud[0], cloud[1], cloud[2]
+    if not (motion.kicks or motion.source.slope or motion.drain.slope or motion.source.coldness):
+        # The motion does not depend on the rates, so all particles can be weighed in one pass.
+        for k in range(len(us)):
+            u, v = drift(motion.half, us[k], vs[k], charges[0], rng)
+            sign = side(motion, u)
+            positions[k], v = sign * u, v + sign * (shared + shake(unseen, rng))
+            us[k], vs[k] = drift(motion.half, u, v, charges[1], rng)
+        weigh_between_flat_leads(log_weights, positions, motion, tau, counts)
+        return
+    for k in range(len(us)):
+        u, v = drift(motion.half, us[k], vs[k], charges[0], rng)
         sign, variance = side(motion, u), unseen
         for charge in range(2):
             stay = tau if charge else motion.dt - tau
             if stay > 0 or counts[charge] or counts[charge + 2]:
                 source, drain, kicks = escape(motion, sign * u, charge)
-                cloud[k, 2] -= (source + drain) * stay
+                log_weights[k] -= (source + drain) * stay
                 variance += kicks * stay
                 if counts[charge]:
-                    cloud[k, 2] += counts[charge] * log(max(source, 1e-300))
+                    log_weights[k] += counts[charge] * log(max(source, 1e-300))
                 if counts[charge + 2]:
-                    cloud[k, 2] += counts[charge + 2] * log(max(drain, 1e-300))
+                    log_weights[k] += counts[charge + 2] * log(max(drain, 1e-300))
         if motion.source.coldness:
             v = with_friction(motion, u, v, tau, shared, variance, rng)
         else:
             v += sign * (shared + shake(variance, rng))
-        cloud[k, 0], cloud[k, 1] = drift(motion.half, u, v, charges[1], rng)
+        us[k], vs[k] = drift(motion.half, u, v, charges[1], rng)
 
 
 @compiled
 def estimate(
     cloud: Array, motion: Motion, weights: Array, spare: Array, rng: np.random.Generator
 ) -> tuple[float, float, float]:
-    """⟨x⟩, ⟨p⟩ and ⟨p²⟩. Resamples systematically once half of the particles hardly count."""
-    size, peak = len(cloud), -np.inf
+    """⟨x⟩, ⟨p⟩ and ⟨p²⟩. Resamples systematically once the effective sample size has halved."""
+    us, vs, log_weights = cloud[0], cloud[1], cloud[2]
+    size, peak = len(us), -np.inf
     for k in range(size):
-        peak = max(peak, cloud[k, 2])
+        peak = max(peak, log_weights[k])
+    for k in range(size):
+        log_weights[k] -= peak
+        weights[k] = exponential(max(log_weights[k], -300.0))  # a smaller square would be denormal
     total = squares = x = p = p_squared = 0.0
     for k in range(size):
-        cloud[k, 2] -= peak
-        weights[k] = weight = exp(cloud[k, 2])
-        signed = weight * side(motion, cloud[k, 0])
-        total, squares = total + weight, squares + weight**2
-        x, p = x + signed * cloud[k, 0], p + signed * cloud[k, 1]
-        p_squared += weight * cloud[k, 1] ** 2
+        signed = weights[k] * side(motion, us[k])
+        total, squares = total + weights[k], squares + weights[k] ** 2
+        x, p = x + signed * us[k], p + signed * vs[k]
+        p_squared += weights[k] * vs[k] ** 2
     if total**2 < squares * size / 2:
         offset, parent, reached = rng.random(), 0, weights[0]
         for k in range(size):
             while reached < (k + offset) * total / size and parent < size - 1:
                 parent += 1
                 reached += weights[parent]
-            spare[k, 0], spare[k, 1] = cloud[parent, 0], cloud[parent, 1]
+            spare[0, k], spare[1, k] = us[parent], vs[parent]
         for k in range(size):
-            cloud[k, 0], cloud[k, 1], cloud[k, 2] = spare[k, 0], spare[k, 1], 0.0
+            us[k], vs[k], log_weights[k] = spare[0, k], spare[1, k], 0.0
     return x / total, p / total, p_squared / total
 
 
@@ -121,7 +162,7 @@ def advance_particle(
     """
     u, v, charge, wait = held[0], held[1], int(held[2]), held[3]
     times, channels = [0.0 for _ in range(0)], [0 for _ in range(0)]
-    counts, weights, spare = np.zeros(4), np.empty(len(cloud)), np.empty_like(cloud)
+    counts, weights, spare = np.zeros(4), np.empty(cloud.shape[1]), np.empty_like(cloud)
     for step in range(first_step + 1, last_step + 1):
         u, v = drift(motion.half, u, v, charge, rng)
         sign, was, known, start = side(motion, u), charge, len(times), (step - 1) * motion.dt
@@ -137,12 +178,12 @@ def advance_particle(
         u, v = drift(motion.half, u, v, charge, rng)
         sign = side(motion, u)
         series[0, step], series[1, step], series[2, step] = sign * u, sign * v, charge
-        if len(cloud):
+        if cloud.size:
             for channel in range(4):
                 counts[channel] = 0
             for event in range(known, len(times)):
                 counts[channels[event]] += 1
-            weigh_and_move(cloud, motion, (was, charge), tau, counts, shared, unseen, observers_rng)
+            weigh_and_move(cloud, motion, (was, charge), tau, counts, shared, unseen, weights, observers_rng)
             means = estimate(cloud, motion, weights, spare, observers_rng)
             series[3, step], series[4, step], series[5, step] = means
     held[0], held[1], held[2], held[3] = u, v, charge, wait
