@@ -5,10 +5,12 @@ from inspect import signature
 
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 from running import table
 from shuttle_engine.figures.style import gamma_colours, house_style
 from shuttle_engine.pipeline.jobs import figure_module
+from shuttle_engine.stages.drawing import _plain_ticks
 
 GAMMAS = [0.5 * k for k in range(10)]
 
@@ -50,6 +52,16 @@ def test_ten_gammas_leave_room_for_the_panels_and_the_legends(built, name):
         box = legend.get_window_extent()
         assert 0 <= box.x0 < box.x1 <= figure.bbox.x1
         assert not any(box.overlaps(ax.bbox) for ax in figure.axes)
+
+
+def test_only_an_axis_with_a_power_of_ten_is_set_as_mathematics():
+    with house_style():
+        ax = (figure := Figure()).subplots()
+        ax.plot([0, 1], [0, 3e-7])
+        _plain_ticks(figure)
+        figure.draw_without_rendering()
+    assert "0.2" in [label.get_text() for label in ax.get_xticklabels()]
+    assert "10^{" in ax.yaxis.get_offset_text().get_text()
 
 
 def test_each_of_ten_gammas_has_its_own_colour(built):

@@ -6,7 +6,9 @@ from typing import Any
 
 import pandas as pd
 from matplotlib import rc_context
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import ScalarFormatter
 
 from shuttle_engine.stages.job import Job
 from shuttle_engine.storage.files import atomic
@@ -28,6 +30,15 @@ def description(job: Job, tables: Iterable[pd.DataFrame]) -> str:
     return json.dumps(job.provenance | {"parameters": merged, "seed": merged.get("seed")})
 
 
+def _plain_ticks(figure: Figure) -> None:
+    """Set tick labels as text, unless the axis shows a power of ten. Mathtext is slow to parse."""
+    for axis in figure.findobj(Axis):
+        if type(formatter := axis.get_major_formatter()) is ScalarFormatter:
+            formatter.set_locs(axis.get_majorticklocs().tolist())
+            if not formatter.get_offset():
+                formatter.set_useMathText(False)
+
+
 def _lay_out(figure: Figure, dpi: float) -> None:
     """Once, for every format. While a figure has any layout engine, savefig draws it twice."""
     if engine := figure.get_layout_engine():
@@ -39,6 +50,7 @@ def _lay_out(figure: Figure, dpi: float) -> None:
 @rc_context({"figure.constrained_layout.use": False})  # or savefig would bring the engine back
 def save(job: Job, figure: Figure, tables: Iterable[pd.DataFrame]) -> None:
     text, dpi = description(job, tables), job.parameters["figures"]["dpi"]
+    _plain_ticks(figure)
     _lay_out(figure, dpi)
     for suffix, (field, *dates) in _FIELDS.items():
         path = job.outputs[0].with_suffix(f".{suffix}")
