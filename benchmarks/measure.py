@@ -8,10 +8,13 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
+
+from threadpoolctl import threadpool_info
 
 OUTPUT = Path("results/benchmarks")
 
@@ -73,12 +76,19 @@ def workspace(name: str) -> Iterator[Path]:
             yield Path(temporary).resolve()
 
 
+def blas_kernel() -> str:
+    """The kernels that SciPy's BLAS has chosen, or that OPENBLAS_CORETYPE holds it to."""
+    import_module("scipy.linalg")
+    return ", ".join({pool["architecture"] for pool in threadpool_info() if "architecture" in pool})
+
+
 def machine() -> str:
     info = Path("/proc/cpuinfo")
     name = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     packages = ", ".join(f"{each} {version(each)}" for each in ("numpy", "numba", "qutip"))
     processor = name[1] if name else platform.machine()
-    return f"{processor}, {os.cpu_count()} cores; Python {platform.python_version()}, {packages}"
+    hardware = f"{processor}, {os.cpu_count()} cores, BLAS kernel {blas_kernel() or 'unknown'}"
+    return f"{hardware}; Python {platform.python_version()}, {packages}"
 
 
 FRESH = """

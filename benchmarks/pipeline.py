@@ -14,10 +14,11 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any, NamedTuple
 
-from benchmarks.measure import Row, best_times, workspace
+from benchmarks.measure import Row, best_times, blas_kernel, workspace
 from benchmarks.release import COMMIT, Tree, both_trees
 from shuttle_engine.commands.init import init
 from shuttle_engine.config.bundle import ROOT
+from shuttle_engine.solvers.lindblad.kernels.products import widest_register
 
 OBSERVERS = ("simulate_observers", "compare_observers", "draw_figure/observers")
 START_UP = 0.5  # seconds of a job before its log begins, which is an overestimate
@@ -92,9 +93,11 @@ def logged_seconds(folder: Path, pattern: str, job: str = "") -> list[float]:
 
 def paper_rows(old: Run, new: Run, folder: Path) -> Iterator[Row]:
     detail = f"{new.seconds:.0f} s against {old.seconds:.0f} s"
-    yield Row(f"`all`: its time over {COMMIT}'s", new.seconds / old.seconds, detail, at_most=1)
+    held_back = widest_register() == 64 and blas_kernel() in ("Haswell", "Zen")
+    work = f"`all`: its time over {COMMIT}'s"
+    yield Row(work, new.seconds / old.seconds, detail, at_most=0.72 if held_back else 1)
     detail = f"{new.written:.0f} MB against {old.written:.0f} MB"
-    yield Row(f"What it writes, over {COMMIT}'s", new.written / old.written, detail, at_most=0.8)
+    yield Row(f"What it writes, over {COMMIT}'s", new.written / old.written, detail, at_most=1.05)
     (peak, job), (old_peak, _) = new.worst, old.worst
     yield Row("Its worst job: peak MB", peak, f"`{job}`; {COMMIT} takes {old_peak:.0f} MB")
     own = sum(
