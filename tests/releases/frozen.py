@@ -69,8 +69,9 @@ def rebuilt_tables(release, template, folder):
 
 def lost_columns(tables):
     """By table, the released columns that are gone, or whose unit has changed."""
-    lost = {
-        name: sorted(dict(old.attrs["units"].items() - new.attrs["units"].items()))
-        for name, (old, new) in tables.items()
-    }
-    return {name: columns for name, columns in lost.items() if columns}
+    lost = {}
+    for name, (old, new) in tables.items():
+        other_unit = dict(old.attrs["units"].items() - new.attrs["units"].items())
+        if columns := {*old} - {*new} | {*other_unit}:
+            lost[name] = sorted(columns)
+    return lost
