@@ -20,7 +20,7 @@ PAST_STALL = np.array([1, 2, 3]) / 10  # as shares of the way from there to the 
 
 
 def stalling_lift(model: Model) -> float:
-    """At the stall no net phonon flows into the load, so n_L is about ⟨N⟩ without it."""
+    """The lift at which charging stops: there n_L is about the unloaded engine's ⟨N⟩."""
     phonons = enough_levels(replace(model, kappa_load=0), fano=False).steady.phonons
     return max(model.spacing * (1 - affinity(phonons) / model.cold_affinity), 0.0)
 
@@ -40,14 +40,14 @@ def _curve(model: Model, lifts: Sequence[float], noises: bool) -> Iterator[dict[
 
 
 def charging_curve(model: Model) -> list[dict[str, float]]:
-    """Up to the stall, and past it."""
+    """The loaded engine's steady state at each lift, up to the stall and past it."""
     stall = stalling_lift(model)
     lifts = np.unique([*stall * BEFORE_STALL, *stall + (model.spacing - stall) * PAST_STALL])
     return [*_curve(model, lifts.tolist(), noises=True)]
 
 
 def finite_temperature_curve(model: Model, n_hot: float) -> list[dict[str, float]]:
-    """Up to the stall, with the friction that makes the same noise a bath of n_hot phonons."""
+    """The same up to the stall, with friction that makes the noise a bath of n_hot phonons."""
     model = replace(model, kappa_hot=model.gamma / (2 * model.spacing * n_hot))
     lifts = np.unique(stalling_lift(model) * np.r_[BEFORE_STALL[::2], BEFORE_STALL[-1]]).tolist()
     labels = {"n_hot": n_hot, "kappa_hot": model.kappa_hot}

@@ -20,7 +20,7 @@ from shuttle_engine.solvers.results.steady import PhaseSpaceState, SteadyState
 
 
 def position_grid(levels: int, well: Well) -> Array:
-    """To beyond the top level, or to the wall, and fine enough for twice its momentum."""
+    """Positions that cover the top level, spaced finely enough for twice its momentum."""
     low, reach = well.span(levels)
     return np.arange(max(well.wall, low - 3), reach + 3, min(0.08, np.pi / (4 * reach)))
 

@@ -25,7 +25,7 @@ def with_powers(model: Model, series: pd.DataFrame) -> pd.DataFrame:
 
 
 def ledger_residual(model: Model, series: pd.DataFrame) -> float:
-    """The energy per unit time that the ledger leaves unexplained. A row books the step before."""
+    """The power that the ledger leaves unexplained. Each row holds the step that ends there."""
     change = model.spacing * (series.phonons.iat[-1] - series.phonons.iat[0])
     booked = sum(
         LEDGER[name] * series[name].to_numpy()[1:].sum() for name in LEDGER if name in series

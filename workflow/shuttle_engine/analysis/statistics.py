@@ -24,7 +24,7 @@ class RunningMean:
 
     @property
     def error(self) -> Array:
-        """NaN for a single trajectory."""
+        """The standard error of the mean, or NaN for a single trajectory."""
         if self.count < 2:
             return np.full_like(self.mean, np.nan)
         return np.sqrt(self._squares / (self.count * (self.count - 1)))
@@ -59,5 +59,5 @@ def jackknife(rows: Array, statistic: Callable[[Array], Array]) -> tuple[float, 
 
 
 def ratio(top: float, bottom: float) -> float:
-    """NaN where there is nothing to divide by."""
+    """The quotient, or NaN where the denominator vanishes."""
     return top / bottom if bottom else np.nan

@@ -26,7 +26,7 @@ def slopes(t: Array, done: Array) -> dict[str, float]:
 
 
 def thinned(values: Array) -> Array:
-    """As many samples as a curve needs."""
+    """Evenly spaced samples, no more than a plotted curve needs."""
     kept = np.linspace(0, len(values) - 1, min(len(values), CURVE_POINTS))
     return values[kept.round().astype(int)]
 

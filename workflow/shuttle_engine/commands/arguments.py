@@ -1,4 +1,4 @@
-"""Config arguments as people give them, put into a form that Snakemake takes whole."""
+"""Merge repeated --configfile and --config flags, of which Snakemake would keep only the last."""
 
 import argparse
 import hashlib

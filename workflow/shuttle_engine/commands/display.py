@@ -35,7 +35,7 @@ class Display:
         return f"{self.finished} of {len(self.efforts)} jobs{left}: {stage}"
 
     def _stage(self, fallback: str) -> str:
-        """The rule that most of the present effort goes into."""
+        """The rule whose running jobs have the largest estimated cost."""
         weights = Counter[str]()
         for job, rule in self.running.items():
             weights[rule] += self.efforts.get(job, 0)

@@ -36,7 +36,7 @@ def _during(text: str, job: FailedJob) -> str:
 def _raised(printed: str, rule: str) -> list[str]:
     """The exception that the Python under a rule's `run:` raised.
 
-    Jobs of one rule that fail side by side cannot be told apart, so each gets the words of all.
+    Jobs of one rule that fail together cannot be told apart, so each gets all their messages.
     """
     found = []
     for block in printed.split("RuleException:\n")[1:]:

@@ -64,7 +64,7 @@ def _needed(folder: Path) -> set[Path]:
 
 
 def _orphans(results: Path, needed: set[Path]) -> Iterator[Path]:
-    """In the main run's folder, and in those of its scenarios, dropped ones too."""
+    """The unneeded files of the main run and of its scenarios, including removed scenarios."""
     for folder in (results, *sorted(results.glob("scenarios/*/"))):
         for top in ("trajectories", "unconditional", "sweeps"):
             for path in sorted((folder / top).rglob("*.parquet")):

@@ -91,6 +91,6 @@ def run(arguments: Sequence[str], resuming: bool = False) -> int:
             "Error: the folder is locked. If no run is going, use `shuttle-engine resume`.",
             file=sys.stderr,
         )
-    else:  # it was asked a question, or it refused before any job
+    else:  # an option such as --dry-run, or an error before any job started
         outcome.show()
     return outcome.status

@@ -34,7 +34,7 @@ class Outcome(NamedTuple):
 
 @contextmanager
 def _captured(printed: list[bytes]) -> Iterator[None]:
-    """By file descriptor, so that the jobs' output is caught too."""
+    """Redirect the output and the errors by file descriptor, which catches the jobs' too."""
     saved = {number: (os.dup(number), TemporaryFile()) for number in (1, 2)}  # noqa: SIM115
     try:
         for number, (_, file) in saved.items():
@@ -52,7 +52,7 @@ def _captured(printed: list[bytes]) -> Iterator[None]:
 
 
 def _with_cores(arguments: list[str]) -> list[str]:
-    """Every core, unless the arguments or a profile say otherwise."""
+    """Add the argument for every core, unless the arguments or a profile set the number."""
     remarks = io.StringIO()
     try:
         with redirect_stderr(remarks):

@@ -100,7 +100,7 @@ def _uncertainty(ax: Axes, battery: pd.DataFrame) -> None:
 
 
 def _hot_baths(ax: Axes, battery_hot: pd.DataFrame) -> None:
-    """Curzon and Ahlborn's 1 - √(T_cold/T_hot) is an endoreversible engine's at full power."""
+    """The efficiency with each hot bath, beside Curzon and Ahlborn's 1 - √(T_cold/T_hot)."""
     colours = cycle((GREEN, PURPLE, RED, BLUE))
     for (n_hot, rows), colour in zip(battery_hot.groupby("n_hot"), colours, strict=False):
         charging, carnot = rows[rows.power_load > 0], rows.carnot.iat[0]

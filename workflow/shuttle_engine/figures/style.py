@@ -60,7 +60,7 @@ def house_font() -> AbstractContextManager[Any]:
 
 
 class HouseFigure(Figure):
-    """A figure for a user to save. Matplotlib makes ticks and embeds fonts only then."""
+    """A figure that keeps our fonts when a user saves it, which is when ticks are made."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with house_font():
@@ -120,7 +120,7 @@ def panel_grid(
 
 
 def _plain_number(value: float) -> str:
-    """With a power of ten, only where it would be long without."""
+    """A tick label: plain digits, or a power of ten for a very large or small number."""
     if 1e-4 <= value < 1e5:
         return f"{value:.10g}"
     digits, power = f"{value:.9e}".split("e")

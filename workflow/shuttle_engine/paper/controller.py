@@ -34,7 +34,7 @@ RATES = 10 ** (np.arange(-9, 3) / 3)
 
 
 def _row(model: Model, solver: str) -> dict[str, Any]:
-    """`note` is empty if the solver holds there, and has converged."""
+    """One row of the table. Its `note` is empty if the solver is valid and has converged."""
     row: dict[str, Any] = dict.fromkeys((*COLUMNS, *LEAD_FLUXES), math.nan)
     try:
         found = solve_and_check(model, Request(solver, fano=False))

@@ -113,7 +113,7 @@ def step_rows(step_error: pd.DataFrame, levels: int) -> Iterator[Row]:
 def master_equation_rows(
     model: Model, steady_state: pd.DataFrame, evolution: pd.DataFrame
 ) -> Iterator[Row]:
-    """The model's own gamma is the transient's."""
+    """The checks of the master equation. `model` has the transient's gamma."""
     levels, transient_gamma = model.levels, model.gamma
     cases = [("steady_state", gamma, table) for gamma, table in steady_state.groupby("gamma")]
     for name, gamma, table in [*cases, ("evolution", transient_gamma, evolution)]:

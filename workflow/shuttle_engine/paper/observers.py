@@ -26,7 +26,7 @@ class Ratio(NamedTuple):
 
 
 def ratio_of(rows: pd.DataFrame, below: str = "power_semiclassical") -> Ratio:
-    """From one row a trajectory."""
+    """The power ratio and its standard error, from a table with one row for each trajectory."""
     return Ratio(*jackknife(rows[["power_viscous", below]].to_numpy(), lambda m: m[0] / m[1]))
 
 

@@ -41,7 +41,7 @@ class Plan:
 
     @classmethod
     def of(cls, model: Model, parameters: dict[str, Any]) -> "Plan":
-        """No larger than the stationary ensemble. The ratio needs only half of its time steps."""
+        """Sizes up to the stationary ensemble's. The ratio needs only half its steps a cycle."""
         stationary, steps = parameters["stationary"], parameters["steps_per_cycle"]
         relaxing = math.ceil(8 / (model.cycle * (model.damping or 1e-9)))
         return cls(
@@ -91,7 +91,7 @@ def quantum_rows(model: Model, plan: Plan, noise_seen: float) -> Rows:
 
 
 def classical_rows(model: Model, plan: Plan, noise_seen: float = 0.0, name: str = MAIN) -> Rows:
-    """The main run has the crater and the spectral peak of the observer's orbit too."""
+    """Each classical trajectory's powers. The main run adds its crater and spectral peak."""
     skip, labels = (
         plan.settle_cycles * plan.steps_per_cycle,
         _labels(model, CLASSICAL, name, noise_seen),
@@ -116,7 +116,7 @@ def classical_rows(model: Model, plan: Plan, noise_seen: float = 0.0, name: str 
 
 
 def every_observer(model: Model, plan: Plan, known: float) -> Rows:
-    """All but the quantum engine at the share `known`, which the stationary ensemble gives."""
+    """Every run, except the quantum one at the share `known`: that is the stationary ensemble."""
     for share in (0.0, *SHARES):
         if share != known:  # with all of the noise seen, the energy of a trajectory swings most
             count = plan.trajectories if share == 1 else plan.light.trajectories

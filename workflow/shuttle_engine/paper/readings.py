@@ -22,7 +22,7 @@ class Atlas(NamedTuple):
 
 
 def findings(readings: Sequence[Reading], atlas: Atlas | None) -> dict[str, list[dict[str, Any]]]:
-    """The claims by their kind. Another device has no say on the paper's, unless there is none."""
+    """The claims grouped by kind, from the readings of the paper's device if there are any."""
     judges = [each for each in readings if is_papers_engine(each)] or readings
     rows = {each.name: each.tables["claims"].set_index("claim", drop=False) for each in readings}
     scope = atlas.scope.set_index("claim") if atlas else None

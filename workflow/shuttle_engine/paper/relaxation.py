@@ -24,7 +24,7 @@ DISPLACEMENT = 0.5  # the amplitude by which Figure C2 moves each steady state
 SAMPLES_PER_CYCLE = 16
 TOLERANCE = 1e-4
 MOST_SUBSTEPS = 1024
-SINGLE_PRECISION_STEPS = 600  # that the state may remember, for rounding below a tenth of that
+SINGLE_PRECISION_STEPS = 600  # in a damping time; with more, single precision rounds too much
 
 
 def _over_cycles(steps: SplitSteps, start: Array, cycles: int) -> Array:

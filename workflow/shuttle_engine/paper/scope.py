@@ -62,7 +62,7 @@ def claim_scope(atlas: pd.DataFrame, axes: Sequence[str], order: Iterable[str]) 
 
 
 def claim_pairs(atlas: pd.DataFrame, order: Iterable[str]) -> pd.DataFrame:
-    """For each two claims, the points at which both hold, and as many as chance would give."""
+    """For each pair of claims, at how many points both hold, and how many chance would give."""
     holds = counted(atlas).reindex(columns=(order := [*order])) == HOLDS
     return pd.DataFrame(
         {

@@ -64,7 +64,7 @@ _LATER_NAMES = {*_LATER_KEYS, "kappa_hot", "bias", "gap", "moving_level", "n_hot
 
 
 def _is_ours(key: str, value: Any) -> bool:
-    """Whether a key is ours, or a slip for one of ours."""
+    """Whether a config key is ours, or looks like a misspelling of one."""
     if key in _LATER_KEYS:
         return bool(_LATER_KEYS[key](value))
     nested = (getattr(each.annotation, "model_fields", ()) for each in Config.model_fields.values())
@@ -73,7 +73,7 @@ def _is_ours(key: str, value: Any) -> bool:
 
 
 def our_keys(keys: Mapping[str, Any]) -> dict[str, Any]:
-    """In a config that a user's own rules read too, those that are ours or look like it."""
+    """Our keys and their likely misspellings, in a config that a user's rules read too."""
     return {k: v for k, v in plain(keys).items() if _is_ours(k, v)}
 
 
@@ -88,7 +88,7 @@ def _changes(before: Any, after: dict[str, Any]) -> dict[str, Any]:
 
 
 def gather(host: Host, config: Mapping[str, Any]) -> list[Layer]:
-    """From the bottom up. `config` is Snakemake's variable of that name."""
+    """The config's layers, lowest priority first. `config` is Snakemake's own variable."""
     if Path(sys.argv[0]).stem == "snakemake" or Path(sys.argv[0]).parent.name == "snakemake":
         refuse_repeated_flags(sys.argv[1:])
     if host.has_own_config:

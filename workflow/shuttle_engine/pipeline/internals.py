@@ -17,7 +17,7 @@ from snakemake.utils import update_config
 
 
 class _Fallback(str):
-    """Snakemake runs a default target that is not None, and replaces one that is false."""
+    """A default target that a later rule replaces: Snakemake runs it, but tests it as false."""
 
     def __bool__(self) -> bool:
         return False
@@ -31,7 +31,10 @@ class FailedJob(NamedTuple):
 
 
 def _guarded(body: Callable[..., None], statuses: dict[int, int]) -> Callable[..., None]:
-    """The body of a rule. Snakemake hangs on a SystemExit from one, or loses its message."""
+    """Wrap a rule's body to record its exit status, and to turn `sys.exit` into an error.
+
+    On a SystemExit, Snakemake hangs or loses the message.
+    """
 
     @wraps(body)
     def run(*arguments: Any) -> None:
@@ -79,7 +82,7 @@ class Host:
 
     @property
     def directive_files(self) -> list[Path]:
-        """Those of the `configfile:` lines so far."""
+        """The files that the `configfile:` lines have named so far."""
         if self._workflow.config_settings.replace_workflow_config:
             return []
         return list(map(Path, self._workflow.configfiles[len(self.command_line_files) :]))
@@ -103,11 +106,11 @@ class Host:
         return DeploymentMethod.CONDA in self._workflow.deployment_settings.deployment_method
 
     def rule_name(self, name: str) -> str:
-        """After any `use rule ... as`."""
+        """The name that one of our rules has after any `use rule ... as`."""
         return str(self._modifier.modify_rulename(name))
 
     def path(self, path: str) -> Path:
-        """After any module's prefix."""
+        """The path with the prefix of the enclosing `module`, if there is one."""
         return Path(self._modifier.modify_path(path))
 
     def prefer_own_rules(self, label: str) -> None:
@@ -118,7 +121,7 @@ class Host:
                 self._workflow.ruleorder(name, label + name)
 
     def offer_default_target(self, rule: str) -> None:
-        """An include does not pass its own on. In a module, any rule of the user's comes first."""
+        """Make `rule` the default target. In a `module`, any rule of the user's overrides it."""
         workflow, name = self._workflow, self.rule_name(rule)
         if not self.is_module:
             workflow.default_target = name
@@ -192,7 +195,7 @@ class Host:
                 rule.run_func = _guarded(rule.run_func, self._statuses)
 
     def failed_jobs(self) -> list[list[FailedJob]]:
-        """Those with no retry left. Each list is one job, or all the members of a group."""
+        """The failed jobs with no retry left. Each list is one job, or all members of a group."""
         found = [
             [
                 FailedJob(job.jobid, job.name, [*map(str, job.log)], self._statuses.get(job.jobid))
@@ -204,7 +207,7 @@ class Host:
 
     @property
     def was_terminated(self) -> bool:
-        """Its scheduler takes SIGTERM for itself."""
+        """Whether SIGTERM arrived. Snakemake's scheduler handles that signal itself."""
         return bool(getattr(self._workflow.scheduler, "_user_kill", None))
 
     def pass_on(self, configfiles: list[Path]) -> None:
@@ -226,7 +229,7 @@ class Host:
 
     @property
     def plan_is_whole(self) -> bool:
-        """Whether it has all that its targets rest on: no option or checkpoint cuts it short."""
+        """Whether the plan has every job of its targets: no option or checkpoint cuts it short."""
         given = self._workflow.dag_settings
         cut = given.until or given.omit_from or given.allowed_rules or given.batch
         return not cut and not any(job.is_checkpoint for job in self._workflow.dag.jobs)

@@ -59,7 +59,7 @@ def sweep_modules(judged: bool) -> tuple[str, ...]:
 
 @cache
 def file_digest(path: str) -> str:
-    """A file's date can go back, as when an older copy is put in its place."""
+    """A digest of the contents. A date would miss a file that an older copy has replaced."""
     with Path(path).open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:24]
 

@@ -130,7 +130,7 @@ class Run:
 
     @refusing()
     def _begin_planning(self) -> None:
-        """Say that a run is going here, also if it builds only a user's own rules."""
+        """Mark this folder as in use, even if the run builds only a user's own rules."""
         if Run.folder:
             return
         Run.folder = Path.cwd()
@@ -165,13 +165,13 @@ class Run:
                 )
 
     def summary(self, folder: Path = Path()) -> str:
-        """`folder` leads to where Snakemake works."""
+        """The text that ends a run. `folder` is the path to Snakemake's working directory."""
         needed, made = ([folder / path for path in each] for each in self.host.outputs())
         logs = [folder / log for *_, own in self.host.every_job() for log in own]
         return summary(needed, made, logs, [text for run in Run.copies for text in run.cautions])
 
     def is_current(self, path: Path) -> bool:
-        """Whether a file is there, and it and all beneath it are what this config would make."""
+        """Whether a file exists, and it and all its inputs are what this config would make."""
         if path not in self._current:
             self._current[path] = path.exists()
             if self._current[path] and (recipe := self.host.recipe(path)):

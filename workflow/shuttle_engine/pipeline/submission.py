@@ -33,7 +33,7 @@ def _kept(name: str, content: bytes) -> Path:
 
 
 def kept_copy(path: Path) -> Path:
-    """Of a config file, which Snakemake opens again on the node, whatever has become of it."""
+    """A copy of a config file for the nodes to read, since the original may be edited."""
     content = path.read_bytes()
     return _kept(f"{hashlib.sha256(content).hexdigest()[:16]}/{path.name}", content).absolute()
 

@@ -1,4 +1,4 @@
-"""The last words of a run: what was built, the verdicts, any warning, and where to look."""
+"""The summary of a run: what was built, the verdicts, any warning, and where to look."""
 
 from collections import Counter
 from pathlib import Path
@@ -27,14 +27,14 @@ def _built(made: list[Path]) -> str:
 
 
 def _warnings(logs: list[Path], judged: bool) -> list[str]:
-    """What the jobs warned of. A run that has judged its cutoff has said so more precisely."""
+    """The jobs' warnings, without those on the cutoff if the convergence audit covers it."""
     ours = (log for log in logs if log.is_file() and log.stat().st_size < 1e6)
     found = (line.partition(WARNING)[2] for log in ours for line in _text(log).splitlines())
     return [text for text in found if text and not (judged and text.startswith(NOT_CONVERGED))]
 
 
 def summary(needed: list[Path], made: list[Path], logs: list[Path], cautions: list[str]) -> str:
-    """From the files that a run's targets rest on, those of them that it made, and their logs."""
+    """The summary, from the files that the targets need, those just made, and their logs."""
     lines, judged = [_built(made)], False
     needed = sorted(needed, key=lambda path: (len(path.parts), path))
     for path in needed:

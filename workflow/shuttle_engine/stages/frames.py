@@ -34,7 +34,7 @@ def read_frames(job: Job) -> dict[str, pd.DataFrame]:
 
 
 def _widened(values: Array) -> Array:
-    """A copy in double precision: sums in single would lose more than the solver did."""
+    """A copy in double precision, since sums in single would add rounding to the solver's."""
     return values.astype(float if values.dtype == np.float32 else values.dtype)
 
 

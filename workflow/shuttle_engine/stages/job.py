@@ -45,7 +45,7 @@ class Job:
         self._require_one_model()
 
     def _is_of_this_run(self, path: Path) -> bool:
-        """A scenario may borrow another run's pieces. A user's rule may compare readings."""
+        """Whether an input must have this run's model. Other scenarios' inputs need not."""
         if path.parent.name != "tables":
             foreign = "scenarios" in path.parts and "scenarios" not in self.outputs[0].parts
             return "results" in path.parts and not foreign
@@ -54,7 +54,7 @@ class Job:
         return own and not path.name.startswith(_OWN_MODEL)
 
     def _require_one_model(self) -> None:
-        """Snakemake can be told that a stale file is current, as by --touch."""
+        """Refuse inputs of different models, which --touch can make Snakemake accept."""
         known, user, batches = self.parameters, "this job", dict[Any, list[Any]]()
         remedy = "Delete that file, or use --forceall, and run again."
         for path in self.inputs:
@@ -79,7 +79,7 @@ class Job:
                 )
 
     def _take_chosen_levels(self) -> None:
-        """What `levels: auto` chose is handed on from table to table."""
+        """Replace `levels: auto` by the number that an input table was computed with."""
         for path in self.inputs:
             if path.suffix == ".parquet":
                 levels = read_provenance(path)["parameters"].get("model", {}).get("levels")

@@ -150,7 +150,7 @@ def crater(shapes: pd.DataFrame) -> Finding:
         return no_data(f"It needs {FEWEST_TRAJECTORIES} trajectories or more.")
     count, dips = len(shapes), shapes.crater > 0
     found = int((dips & (shapes.crater > shapes.crater_null)).sum())
-    # Wilson's interval, which stays honest when nothing is found.
+    # Wilson's interval, which has a width even when the count is zero.
     centre = (found + SIGMAS**2 / 2) / (count + SIGMAS**2)
     error = np.sqrt(found * (count - found) / count + SIGMAS**2 / 4) / (count + SIGMAS**2)
     detail = (

@@ -27,7 +27,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Claim:
-    """`test` takes the tables that it needs, and `model`, by name."""
+    """One claim of the paper. The arguments of `test` name the tables it needs, and `model`."""
 
     statement: str
     criterion: str

@@ -11,7 +11,7 @@ LABEL = "ensemble (50%, 90%)"
 
 
 def _smoothed(grid: np.ndarray) -> np.ndarray:
-    """Over neighbouring bins, so that a contour follows the density and not the counting noise."""
+    """Average over neighbouring bins, so that contours do not follow the counting noise."""
     for axis in (0, 1):
         grid = np.apply_along_axis(np.convolve, axis, grid, [0.25, 0.5, 0.25], "same")
     return grid

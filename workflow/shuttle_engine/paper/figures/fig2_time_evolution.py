@@ -44,7 +44,7 @@ def _flux(ax: Axes, evolution: pd.DataFrame, suffix: str) -> None:
 
 
 def _zoom(ax: Axes, evolution: pd.DataFrame) -> None:
-    """The control flux is a few percent of the rest, so it needs a closer look."""
+    """A magnified view of the control flux, which is a few percent of the others."""
     end = evolution.t.iat[-1]
     ax.text(0.97, 0.93, "exact", transform=ax.transAxes, ha="right", va="top")
     low, high = ax.get_ylim()
@@ -68,7 +68,7 @@ def _each(sample: pd.DataFrame) -> list[dict[str, np.ndarray]]:
 
 
 def _corners(times: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """A line's points, less those inside a flat stretch. Most of the charge's are."""
+    """A line's points without those inside a flat stretch, as most of the charge's are."""
     kept = np.ones(len(values), bool)
     kept[1:-1] = (values[1:-1] != values[:-2]) | (values[1:-1] != values[2:])
     return np.column_stack([times[kept], values[kept]])

@@ -75,7 +75,7 @@ def _thermal_phonons(steady: SteadyState) -> float:
 
 
 def _levels_the_leads_fill(model: Model) -> float:
-    """Half the levels that the semiclassical state spans, which a bias may heat far."""
+    """A lower bound on the cutoff: half the levels that the semiclassical state spans."""
     from shuttle_engine.solvers.phase_space.envelope import envelope_of  # slow to import
 
     try:

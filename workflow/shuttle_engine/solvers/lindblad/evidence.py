@@ -20,7 +20,11 @@ def levels_to_reach(model: Parameters) -> int:
 
 
 def without(values: Mapping[str, Any], own: Iterable[str] | None) -> dict[str, Any]:
-    """The values to judge by. If a user's observable hides a flux, the energy cannot be checked."""
+    """The values for judging the cutoff.
+
+    A user's observable in `own` may have replaced a flux of the same name. The energy balance then
+    cannot be checked, and only the top population is returned.
+    """
     hidden = {*(own or ())} & {"power_field", "power_load"}
     return {name: values[name] for name in (["top_population"] if hidden else values)}
 

@@ -56,6 +56,6 @@ def _broken_balance(model: Parameters, motion: Motion) -> list[Ratio]:
 
 
 def small_parameters(model: Parameters, steady: Steady | None) -> list[Ratio]:
-    """Without detailed balance, the Lindblad equation is the model itself."""
+    """What the Lindblad equation takes to be small. Detailed balance adds to the list."""
     broken = _broken_balance(model, motion_of(model, steady)) if model.detailed_balance else []
     return [sidebands(model), *broken]

@@ -45,7 +45,7 @@ def smallest(dtype: DTypeLike) -> float:
 
 
 def as_table(values: Array, dtype: DTypeLike) -> Array:
-    """A contiguous copy of numbers of order one. Anything that has units needs `normalised`."""
+    """An aligned copy with tiny entries set to zero. Use `normalised` first, unless of order 1."""
     # NumPy aligns to 16 bytes, so every other load of a register would straddle two cache lines.
     size = values.size * np.dtype(dtype).itemsize
     room = np.empty(size + CACHE_LINE, np.uint8)
@@ -62,7 +62,7 @@ def normalised(values: Array, axis: int | None = None) -> tuple[Array, Array]:
 
 
 def steps_per_call(levels: int) -> int:
-    """A fraction of a second's work. Between calls the progress bar moves and Ctrl-C is heard."""
+    """The steps in one kernel call: few enough that the progress bar and Ctrl-C respond."""
     return max(1, min(4096, 2**30 // levels**3))
 
 
@@ -114,7 +114,7 @@ def _warm_damping(model: Model, charge: int, dt: float, floor: float) -> dict[in
 
 
 def _keeping_the_trace(bands: dict[int, Array], levels: int) -> dict[int, Array]:
-    """Share the weight of the hops left out among the rest, or the ledger would book the leak."""
+    """Rescale the bands that are kept, so that dropping the longer hops loses no trace."""
     kept = np.zeros(levels)
     for hop, band in bands.items():
         to, source = _overlap(hop, levels)

@@ -18,7 +18,7 @@ from shuttle_engine.solvers.results.series import Evolution
 from shuttle_engine.solvers.shared.levels import TooManyLevels, cutoff_errors, doubts
 
 ROUGH = 1e-3  # a tolerance for the time step: a tenth of that of the cutoff
-FOLLOWED_CYCLES = 40  # of a longer run, the steady state vouches for the rest
+FOLLOWED_CYCLES = 40  # beyond these, the cutoff is judged on the steady state
 
 
 def _start_at(initial: Any) -> tuple[int, Callable[[int], Any]]:
@@ -43,7 +43,7 @@ def fitting_transient(
 ) -> Evolution:
     """The run at `lowest`, or at the first larger cutoff that is enough. See `solve_evolution`.
 
-    Without `compare`, no second cutoff is solved, and only the energy balance is vouched for.
+    Without `compare`, no second cutoff is solved, and only the energy balance is checked.
     """
     amplitude = number("amplitude", amplitude, -MAX_AMPLITUDE, MAX_AMPLITUDE)
     tolerance = number("tolerance", tolerance, 1e-11, 1)

@@ -22,7 +22,7 @@ FEWEST_EVENTS = 100  # at each lead; with fewer, the chains' scatter is no measu
 
 
 def _relaxation_rate(model: Model, states: States) -> float:
-    """The slower of the energy's and the charge's, on the lowest orbit."""
+    """The slower of the relaxation rates of the energy and the charge, on the lowest orbit."""
     wave = math.sqrt(2 * model.spacing * states.stable[0] if states.stable else 0) * np.cos(
         np.arange(0.05, 3.1, 0.1)
     )
@@ -56,14 +56,14 @@ def _visits_are_brief(
 
 
 def _starts(model: Model, energies: list[float]) -> list[Start]:
-    """On each orbit; or at rest in each well, if the field makes two."""
+    """Where the chains start: on each orbit, or at rest in each well if the field makes two."""
     if len(places := resting_places(model)) > 1:
         return [Start(x, round(x / model.field)) for x in places]
     return [Start(math.sqrt(2 * energy)) for energy in energies]
 
 
 def _rarest_events(chains: Chains) -> tuple[float, str]:
-    """The tunnelling at the lead that has seen the least, of those that must see some."""
+    """The number of jumps at the least active lead, among the leads that should have some."""
     model = chains.model
     sides = [side for side in SIDES if getattr(model, f"rate_{side}")]
     if not model.moving_level and {model.log_odds(side) for side in sides} in (

@@ -31,7 +31,7 @@ class Start(NamedTuple):
 
 
 class Chains:
-    """They take the `starts` in turn, so that one that stays where it began shows as a spread."""
+    """Independent trajectories from different `starts`, so that a stuck one widens the error."""
 
     def __init__(
         self,
@@ -52,12 +52,12 @@ class Chains:
 
     @property
     def steps(self) -> int:
-        """Of all the chains."""
+        """The time steps taken so far, summed over the chains."""
         return CHAINS * self.sums.shape[1] * self.block_steps
 
     @property
     def work(self) -> float:
-        """A jump costs about as much as a step."""
+        """The cost so far, in steps. A jump costs about as much as a step."""
         return self.steps + self.total("source_jumps") + self.total("drain_jumps")
 
     def total(self, name: str) -> float:
@@ -88,7 +88,7 @@ class Chains:
         self.sums = np.concatenate([self.sums, block], axis=1)
 
     def kept(self, name: str, merged: int = 1) -> Array:
-        """A sum's mean for a step, in each chain's last windows of `merged` blocks."""
+        """The mean per step of one of the SUMS, in each chain's last windows of `merged` blocks."""
         blocks = self.sums.shape[1]
         windows = (blocks - math.ceil(blocks / DISCARDED)) // merged
         sums = self.sums[:, blocks - windows * merged :, SUMS.index(name)]

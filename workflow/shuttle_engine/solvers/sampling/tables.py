@@ -56,7 +56,7 @@ def motion_of(model: Model, dt: float, quantum_noise: bool) -> Motion:
 
 
 def classical_stream(seed: int, model: Model, *index: int) -> np.random.Generator:
-    """`levels` means nothing here, so it has no part in the stream."""
+    """The random stream of a classical trajectory. It does not depend on `levels`."""
     return random_stream(seed, replace(model, levels=AUTO), *index)
 
 

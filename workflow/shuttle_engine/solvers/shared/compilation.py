@@ -113,7 +113,7 @@ def kernel(function: Function) -> Function:
 
 @contextmanager
 def _interrupts_deferred() -> Iterator[None]:
-    """Numba turns a Ctrl-C that arrives while it converts a result into a SystemError."""
+    """Hold Ctrl-C until the kernel has returned, or Numba may turn it into a SystemError."""
     handler = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(handler):
         yield

@@ -24,7 +24,7 @@ def bias_scale(model: Model) -> float:
 def slope_of_current(
     model: Model, current: Callable[[Model], float], exact: float | None = None
 ) -> float:
-    """By a central difference; or by one short step, from a current that is `exact` to rounding."""
+    """dI/dV by a central difference, or by one short step if the current is `exact`."""
     step = bias_scale(model) * (STEP if exact is None else STEP**2)
     assert model.leads
     above = current(model.replace(bias=(bias := model.leads.bias) + step))

@@ -48,7 +48,7 @@ class CutoffPair(NamedTuple):
         return {name: error for name, error in found.items() if name not in self.waived}
 
     def waiving(self, beyond: float) -> "CutoffPair":
-        """Waive each slowly converging quantity whose error is `beyond` this."""
+        """Stop comparing each slowly converging quantity whose error is over `beyond`."""
         errors = cutoff_errors(self.steady, self.check)
         names = (name for name in lagging(self.steady.model) if errors.get(name, 0) > beyond)
         return self._replace(waived=tuple(names))
@@ -58,14 +58,14 @@ class CutoffPair(NamedTuple):
         return max(self.errors().values())
 
     def misses(self, allowed: float) -> list[str]:
-        """A clause on the quantity that is furthest from its limit, if that is too far."""
+        """Part of a warning that names the least converged quantity, if it is out of tolerance."""
         errors = self.errors()
         worst = max(errors, key=errors.__getitem__)
         return [f"{worst} is {errors[worst]:.1%} from its limit"] * (errors[worst] > allowed)
 
 
 def farthest_swing(model: Parameters) -> dict[float, float]:
-    """The phonons of the farthest classical state, about each place where the island can rest."""
+    """The phonon number of the largest classical orbit about each equilibrium position."""
     if not model.field and not model.gamma:
         return {0.0: 0.0}
     model = replace(model, levels=AUTO)

@@ -43,7 +43,7 @@ def progress(label: str, total: int | None, unit: str) -> Iterator[Callable[[int
 
 @lru_cache(maxsize=1)
 def _pools(modules: int) -> ThreadpoolController:
-    """Finding the libraries takes milliseconds, and only an import can bring a new one."""
+    """The loaded BLAS libraries. The search is slow, so it is repeated only after an import."""
     return ThreadpoolController()
 
 

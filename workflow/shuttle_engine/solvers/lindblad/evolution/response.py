@@ -12,7 +12,7 @@ from shuttle_engine.solvers.lindblad.evolution.steps import SplitSteps
 from shuttle_engine.solvers.lindblad.generator import Generator
 from shuttle_engine.solvers.lindblad.packing import pack
 
-LONGEST_LEG = 8  # in cycles; after each leg we look whether anything is left to follow
+LONGEST_LEG = 8  # in cycles; after each leg the evolution stops if the response has decayed
 
 
 def _legs(times: Array, unit: float, longest: float) -> list[tuple[float, int, int]]:
@@ -67,7 +67,7 @@ def response(
         for length, count, stride in legs:
             chunk = max(1, int(LONGEST_LEG * model.cycle / length))
             for done in range(0, count, chunk):
-                if min(generator.unseen) == 1:  # the identity stays, and no source sees it
+                if min(generator.unseen) == 1:  # the identity never decays, and Tr σ = 0
                     state -= np.einsum("nii->", state) / (2 * model.levels) * np.eye(model.levels)
                 if np.linalg.norm(state) < spent:
                     break

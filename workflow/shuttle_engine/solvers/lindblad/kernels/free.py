@@ -40,7 +40,7 @@ def damp(padded: Array, step: FreeStep, damped: Array) -> None:
 
 @compiled
 def rotate(damped: Array, step: FreeStep, state: Array) -> None:
-    """Turn each coherence of `damped` into `state`. That mixes a matrix with its transpose."""
+    """state = `damped` after free rotation. On a packed ρ, a phase mixes in the transpose."""
     transpose(damped, state)
     plain, flat = damped.ravel(), state.ravel()
     cosines, sines = step.cosines.ravel(), step.sines.ravel()
@@ -75,7 +75,7 @@ def padded_copy(state: Array) -> tuple[Array, Array]:
 
 @compiled
 def copy(source: Array, target: Array) -> None:
-    """Numba's slice assignment is slower, to run and to compile."""
+    """target[:] = source. Numba's own slice assignment is slower, to run and to compile."""
     origin, flat = source.ravel(), target.ravel()
     for e in range(len(flat)):
         flat[e] = origin[e]

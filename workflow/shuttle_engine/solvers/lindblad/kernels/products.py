@@ -46,7 +46,7 @@ class _Matrix:
         self.vector = ir.VectorType(context.get_value_type(kind.dtype), self.lanes)
 
     def address(self, row: Any, down: int, column: Any) -> Any:
-        """Of the element [row + down, column]."""
+        """A pointer to the element [row + down, column]."""
         builder = self.builder
         start = builder.mul(builder.add(row, self.size.type(down)), self.size)
         return builder.gep(self.data, [builder.add(start, column)])

@@ -184,7 +184,7 @@ class Resolvent:
         raise self.failure(f"an error of {error:.1e} and a residual of {self.residual:.1e}")
 
     def response(self, target: Array, start: Array | None = None) -> Array:
-        """The solution, refined until the whole of it stands still."""
+        """The solution, refined until a correction is negligible beside its norm."""
         return self.solve(
             target, lambda whole, step: relative_change(abs(step).max(), abs(whole).max()), start
         )

@@ -40,7 +40,7 @@ CANCELLING = 1e-7  # a net current is refined as if it were no smaller a share t
 
 
 def _quieter_lead(leads: tuple[Count, Count], blocks: Array) -> Count:
-    """Over long times both leads count the same. Where fewer electrons turn back, less cancels."""
+    """The count at the lead with fewer jumps. The cumulants are the same, with less rounding."""
     return min(leads[::-1], key=lambda lead: abs(lead.trace(2, blocks)))
 
 

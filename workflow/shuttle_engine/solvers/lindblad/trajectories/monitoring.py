@@ -12,7 +12,7 @@ from shuttle_engine.solvers.lindblad.splitting import as_table, negligible, norm
 from shuttle_engine.solvers.lindblad.trajectories.kernels.quiet import Quiet
 from shuttle_engine.solvers.lindblad.trajectories.kernels.sampling import Monitor
 
-NEAR = 0.99  # of the ground state
+NEAR = 0.99  # the share of the ground state's weight that `Quiet.near` covers
 
 
 def monitoring_tables(

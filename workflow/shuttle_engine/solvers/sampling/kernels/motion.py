@@ -145,7 +145,7 @@ def recoil(lead: Lead, motion: Motion, x: float, tau: float) -> tuple[float, flo
 def damped_kick(
     motion: Motion, tau: float, drag: float, variance: float, rng: np.random.Generator
 ) -> tuple[float, float, float]:
-    """What the friction leaves of the momentum and of a steady impulse, and the random impulse.
+    """The shares of the momentum and of a steady impulse that survive friction, and the noise.
 
     The step was charged for `tau`. The baths add their own to this `drag` and `variance`.
     """

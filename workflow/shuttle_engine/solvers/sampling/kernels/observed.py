@@ -183,7 +183,9 @@ def advance_particle(
                 counts[channel] = 0
             for event in range(known, len(times)):
                 counts[channels[event]] += 1
-            weigh_and_move(cloud, motion, (was, charge), tau, counts, shared, unseen, weights, observers_rng)
+            weigh_and_move(
+                cloud, motion, (was, charge), tau, counts, shared, unseen, weights, observers_rng
+            )
             means = estimate(cloud, motion, weights, spare, observers_rng)
             series[3, step], series[4, step], series[5, step] = means
     held[0], held[1], held[2], held[3] = u, v, charge, wait

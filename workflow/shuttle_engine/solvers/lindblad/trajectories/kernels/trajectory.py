@@ -33,7 +33,7 @@ from shuttle_engine.solvers.shared.compilation import compiled, kernel
 
 
 class Accounts(NamedTuple):
-    """What each step books beside its observables. Every entry starts at zero."""
+    """The charge and the energy exchanges of each step. Every entry starts at zero."""
 
     charge: Array  # at the end of the step
     charged_time: Array
