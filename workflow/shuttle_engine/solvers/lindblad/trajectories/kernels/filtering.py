@@ -9,6 +9,7 @@ import numpy as np
 from shuttle_engine.arrays import Array
 from shuttle_engine.solvers.lindblad.kernels.free import (
     Basis,
+    aligned_zeros,
     copy,
     damp,
     exchange_charge,
@@ -132,7 +133,7 @@ def advance_filter(
     and the log-likelihood gained. That is -∞ if the event cannot happen.
     """
     scratch, moved, size = workspace(blocks[0]), workspace(blocks), blocks[0].size
-    padded, seen, gained = np.zeros(3 * size), np.empty(means.shape[1]), 0.0
+    padded, seen, gained = aligned_zeros(3 * size, blocks[0]), np.empty(means.shape[1]), 0.0
     for row in range(first_step + 1, last_step + 1):
         clock, end, closing = (row - 1) * tables.dt, row * tables.dt, final and row == last_step
         filled = (trace(blocks[0]) != 0, trace(blocks[1]) != 0)
