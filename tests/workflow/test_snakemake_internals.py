@@ -27,8 +27,9 @@ from shuttle_engine.pipeline.internals import Host
 configfile: "directive.yaml"
 config["edited"] = True
 host, seen = Host(workflow), {}
-host.before_planning(lambda: seen.update(early=[host.runs_jobs, host.is_locked]))
-host.after_planning(host.drop_idle_rate_limit)
+host.around_planning(
+    lambda: seen.update(early=[host.runs_jobs, host.is_locked]), host.drop_idle_rate_limit
+)
 
 module inner:
     snakefile: "inner.smk"
@@ -63,7 +64,7 @@ onsuccess:
         seen[name] = [each.is_module, each.has_own_config, each.rule_name("a"), each.path("b")]
     seen["files"] = [[path.name for path in host.command_line_files], host.directive_files]
     seen["config"] = [host.command_line_config, host.config_from_files()]
-    seen["mode"] = [host.on_cluster_node, host.uses_conda, host.has_plan]
+    seen["mode"] = [host.on_cluster_node, host.uses_conda, workflow.dag is not None]
     seen["asked"] = [host.was_asked_for("goal"), host.was_asked_for("old")]
     seen["recipe"] = [host.recipe(Path(p)) for p in ("there/results/a.txt", "there/seed.txt")]
     seen["limiter"] = workflow.scheduler.job_rate_limiter

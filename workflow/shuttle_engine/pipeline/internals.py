@@ -139,25 +139,19 @@ class Host:
 
     # How the jobs are to be run, once that is known.
 
-    def before_planning(self, action: Callable[[], None]) -> None:
-        """Call this once the folder and the executor are settled, whatever the targets are."""
+    def around_planning(self, before: Callable[[], None], after: Callable[[], None]) -> None:
+        """Call `before` once the folder and the executor are settled, whatever the targets are.
+
+        Call `after` once the jobs are known, and before any of them is scheduled.
+        """
         plan = self._workflow._build_dag
 
-        def act_and_plan() -> None:
-            action()
+        def plan_between() -> None:
+            before()
             plan()
+            after()
 
-        self._workflow._build_dag = act_and_plan
-
-    def after_planning(self, action: Callable[[], None]) -> None:
-        """Call this once the jobs are known, and before any of them is scheduled."""
-        plan = self._workflow._build_dag
-
-        def plan_and_act() -> None:
-            plan()
-            action()
-
-        self._workflow._build_dag = plan_and_act
+        self._workflow._build_dag = plan_between
 
     @property
     def runs_jobs(self) -> bool:
@@ -279,10 +273,6 @@ class Host:
         """The files that the targets rest on, and those of them that this run has made."""
         dag = self._workflow.dag
         return _outputs(dag.jobs), _outputs(dag.finished_jobs)
-
-    @property
-    def has_plan(self) -> bool:
-        return self._workflow.dag is not None
 
 
 def _outputs(jobs: Iterable[Any]) -> list[Path]:

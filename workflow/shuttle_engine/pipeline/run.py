@@ -61,8 +61,7 @@ class Run:
         self.cautions = [str(warning) for warning in heard]
         jobs.export_interpreter(self.host.uses_conda)
         if not self.name:
-            self.host.before_planning(self._begin_planning)
-            self.host.after_planning(self._end_planning)
+            self.host.around_planning(self._begin_planning, self._end_planning)
 
     def _load(self) -> Config:
         copy = f"{self.host.path('results')} {self.host.rule_name('all')}"
