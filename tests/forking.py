@@ -41,6 +41,7 @@ def _python_for_jobs():
 def _become(command, folder, environment, output, python, site):
     os.chdir(folder)
     sys.executable = python
+    sys.dont_write_bytecode = False  # a caller's -B would have each run compile the package
     if Path("workflow/shuttle_engine").is_dir():  # or our command would start again, to load it
         sys.path.insert(0, str(Path.cwd() / "workflow"))
     if site:

@@ -55,7 +55,8 @@ def test_resume_finishes_after_a_full_disk(project, built):
     def fill_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
 
-    printed = snakemake(project, POWER, ok=False, preexec_fn=fill_disk)
+    env = {"PYTHONDONTWRITEBYTECODE": "1"}  # Python would keep a .pyc that the limit cut short
+    printed = snakemake(project, POWER, ok=False, env=env, preexec_fn=fill_disk)
     assert "could not use the disk" in printed
     assert "Traceback" not in printed
     assert not list(lost.glob("*"))
