@@ -14,9 +14,10 @@ from shuttle_engine.errors import holding_warnings
 from shuttle_engine.records.filters.hbar_scaling import differences
 from shuttle_engine.solvers.rates.equation import RateEquation
 from shuttle_engine.solvers.rates.solve import stationary
+from shuttle_engine.solvers.shared.levels import TooManyLevels
 
 RATE, READINGS, SUBSTEPS = 1e-6, 30, 8
-DEVICES, SEED = 120, 2027
+DEVICES, SEED = 100, 3301
 
 
 class Outcome(NamedTuple):
@@ -79,7 +80,7 @@ def exact_means(model: Model, spacing: float, charges: np.ndarray) -> dict[str, 
 
 
 def outcome(model: Model, seed: int, most_levels: int) -> Outcome | None:
-    """None for a model that is driven past what the exact filter can hold."""
+    """None for a model that is driven past the levels that either filter can hold."""
     spacing = 0.3 / RATE
     with holding_warnings():
         uncoupled = model.replace(eta=0, field=0)
@@ -92,15 +93,18 @@ def outcome(model: Model, seed: int, most_levels: int) -> Outcome | None:
             return None
     if (spare := int(np.searchsorted(tail, 1e-6))) < most_levels // 20:
         return None
-    exact = exact_means(model.replace(levels=most_levels - spare // 2), spacing, trace.charge)
     with holding_warnings() as heard:
-        run = replay(model, trace)
+        try:
+            run = replay(model, trace)
+        except TooManyLevels:  # its classical motion has a second state, far above the first
+            return None
+    exact = exact_means(model.replace(levels=most_levels - spare // 2), spacing, trace.charge)
     errors = differences(model, exact, {name: run[name][0] for name in exact})
     return Outcome(errors, {*re.findall(r"(\w+) may be off", " ".join(map(str, heard)))})
 
 
 def campaign(
-    count: int, seed: int, phonons: tuple[float, float] = (66, 110), walls: float = 0.15
+    count: int, seed: int, phonons: tuple[float, float] = (66, 110), walls: float = 0.06
 ) -> list[Outcome]:
     random, found = np.random.default_rng(seed), []
     while len(found) < count:

@@ -98,6 +98,14 @@ def test_prepared_shots_are_named_and_then_fitted(initial, noise):
         assert_has_the_rates(se.fit_rates(shots, initial=initial))
 
 
+@pytest.mark.parametrize("first", [None, 1])
+def test_prepared_shots_are_named_even_in_one_record_with_pauses(first):
+    random, t = np.random.default_rng(3), 0.005 * np.arange(100)
+    shots = [telegraph(random, t, first).assign(t=t + 2 * k) for k in range(100)]
+    fit = quietly(se.fit_rates, pd.concat(shots))
+    assert (causes(fit), fit.converged) == (({"prepared"}, False) if first else (set(), True))
+
+
 @pytest.mark.filterwarnings("error")
 def test_shots_that_begin_in_the_steady_state_pass():
     random = np.random.default_rng(4)
@@ -136,6 +144,12 @@ def test_padding_is_named(noise, rows, value):
     assert causes(fit) == {"padding"}
     if noise:
         assert abs(fit["rate"] - 10) < 3 * fit.errors["rate"]
+
+
+def test_padding_is_not_taken_for_a_level_of_a_signal_with_no_noise():
+    trace = telegraph(np.random.default_rng(7), 0.02 * np.arange(2000))
+    trace["signal"] = np.where(trace.index < 1800, 170 + 15 * trace.pop("charge"), 0)
+    assert causes(quietly(se.fit_rates, trace)) == {"padding"}
 
 
 @pytest.mark.parametrize("limits", [(None, 6.1), (5, None), (4.8, 6.2)])

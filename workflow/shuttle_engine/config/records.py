@@ -83,7 +83,7 @@ class Record(Section):
         }
 
     def _file_unit(self, model: Model, device: Hardware | None) -> float | str:
-        """What the reader takes as its time_unit."""
+        """The `time_unit` to pass to the reader: a unit's name, or its length."""
         unit = self.time_unit
         if isinstance(unit, str) and unit != "cycles":
             if not device:

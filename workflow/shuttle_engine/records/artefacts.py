@@ -13,6 +13,7 @@ from shuttle_engine.records.traces import Trace
 
 CHANCE = 1e-4  # of a false alarm, for each test
 NOISY = 0.4  # a signal is noisy if fewer of its values than this share are repeated at once
+PAUSE = 1.9  # times the usual interval: a longer one may lie between two shots
 NOTICEABLE = 0.005  # of the readings: fewer at one value than this do not fail the test of fit
 FEWEST_VALUES = 12  # with fewer distinct values, a coarse converter explains any repeats
 
@@ -71,7 +72,7 @@ def without_padding(traces: list[Trace]) -> list[Trace]:
 
 
 def padded_ends(trace: dict[str, Array]) -> str:
-    """For a trace with too little noise to show its padding before the fit."""
+    """Name padding at the ends of a trace that had too little noise for `without_padding`."""
     readings = trace["reading"]
     if not (padded := _constant_stretches(readings, trace["counts"], at_ends=True)).any():
         return ""
@@ -129,18 +130,16 @@ def warn_of_prepared_clicks(records: list[Clicks]) -> None:
         warn(_prepared(first.mean()))
 
 
-def prepared_start(trace: dict[str, Array], charge: Array, sensor: Array | None) -> str:
-    """A likelihood-ratio test of the records' first readings. `charge` is that inferred.
+def _surprising_share(
+    trace: dict[str, Array], rows: Array, sensor: Array | None, usual: list[float]
+) -> float | None:
+    """The charged share of these readings, if a likelihood-ratio test says that it is unexpected.
 
-    They must differ from the model's prediction and from the later readings too, since a model
-    that is wrong throughout says nothing of a preparation.
+    It must differ from the model's prediction, and from each `usual` share too.
     """
     from scipy.special import chdtri, expit
 
-    starts = trace["counts"].cumsum() - trace["counts"]
-    taken = np.flatnonzero(~np.isnan(trace["reading"]))
-    firsts = np.unique(taken[np.searchsorted(taken, starts).clip(max=len(taken) - 1)])
-    evidence, predicted = trace["reading"][firsts], trace["predicted"][firsts]
+    evidence = trace["reading"][rows]
     if sensor is not None:
         evidence = expit(log_odds_of_charge(evidence, sensor))
 
@@ -148,10 +147,33 @@ def prepared_start(trace: dict[str, Array], charge: Array, sensor: Array | None)
         return np.log((share * evidence + (1 - share) * (1 - evidence)).clip(1e-300)).sum()
 
     best = max(np.linspace(0, 1, 101), key=height)
+    gain = height(best) - max([height(trace["predicted"][rows]), *map(height, usual)])
+    return best if 2 * gain > chdtri(1, CHANCE) else None
+
+
+def prepared_start(trace: dict[str, Array], charge: Array, sensor: Array | None) -> str:
+    """Test the first reading of each record, and the first after each pause within one.
+
+    `charge` is that inferred. They must differ from its mean as well as from the prediction, since
+    a model that is wrong throughout says nothing of a preparation.
+    """
+    starts = trace["counts"].cumsum() - trace["counts"]
+    taken = np.flatnonzero(~np.isnan(trace["reading"]))
+    firsts = np.unique(taken[np.searchsorted(taken, starts).clip(max=len(taken) - 1)])
     is_told = np.isin(trace["predicted"][starts], (0, 1)).all()
-    rivals = [predicted] if is_told else [predicted, charge.mean()]
-    gain = height(best) - max(map(height, rivals))
-    return _prepared(best) if 2 * gain > chdtri(1, CHANCE) else ""
+    share = _surprising_share(trace, firsts, sensor, [] if is_told else [charge.mean()])
+    if share is not None:
+        return _prepared(share)
+    waits = np.diff(trace["t"][taken])
+    paused = taken[1:][waits > PAUSE * np.median(waits[:100_000])] if len(waits) else taken[1:]
+    share = _surprising_share(trace, np.setdiff1d(paused, firsts), sensor, [charge.mean()])
+    if share is None:
+        return ""
+    return (
+        f"The island is charged after {share:.0%} of the trace's pauses, which the rates do not "
+        "explain. If those divide shots that begin in a prepared state, number the shots in a "
+        'column trajectory, and pass initial="charged" or "empty".'
+    )
 
 
 def rows_at_changes(trace: dict[str, Array], charge: Array) -> str:

@@ -34,7 +34,7 @@ def is_steady(initial: Any) -> bool:
 
 
 def prepared(steady: Array, initial: Any) -> Array:
-    """The steady populations, or blocks, given the charge that `initial` names, if it names one."""
+    """Condition the steady populations, or blocks, on the charge that `initial` names."""
     if not (isinstance(initial, str) and initial in PREPARED):
         return steady
     start, charge = np.zeros_like(steady), PREPARED.index(initial)
@@ -46,7 +46,7 @@ def prepared(steady: Array, initial: Any) -> Array:
 
 @dataclass(frozen=True)
 class Experiment:
-    """Either `clicks` or `traces` is empty. `units` has those that are not the model's own."""
+    """All records of one measurement: clicks or traces. `units` lists any in SI units."""
 
     clicks: list[Clicks]
     traces: list[Trace]

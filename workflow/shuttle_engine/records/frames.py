@@ -43,7 +43,7 @@ def _length(name: str, value: Any, system: ModelOrDevice) -> Length:
 
 
 def lengths_of(cycles: Any, duration: Any, system: ModelOrDevice, count: int) -> list[Length]:
-    """One for each record, or none if neither is given."""
+    """The length of each record, from `cycles` or `duration`; empty if neither is given."""
     if duration is not None and isinstance(system, Model):
         raise ShuttleError("duration is in seconds, but a Model has no frequency. Give cycles.")
     if duration is not None and cycles is not None:
@@ -152,7 +152,7 @@ def _by_trajectory(name: str, frame: pd.DataFrame, kind: str) -> dict[Any, pd.Da
 
 
 def split_records(record: Any, system: ModelOrDevice) -> list[RecordRows]:
-    """From a frame, or a list of them. A column `trajectory` divides a frame into records."""
+    """The records in a frame, or in a list of frames. A column `trajectory` numbers them."""
     several = isinstance(record, Sequence) and not isinstance(record, str)
     parts: list[RecordRows] = []
     for k, given in enumerate(record if several else [record]):

@@ -75,7 +75,7 @@ def _model_numbers(model: Model) -> dict[str, Varied]:
 
 
 def _device_numbers(device: Hardware) -> dict[str, Varied]:
-    """`start` is None for a field that the device leaves out."""
+    """The fields that a fit may vary. `start` is None for one that the device leaves out."""
     found = {}
     for name, (unit, low, high, typical, *_) in SHEET.items():
         start = getattr(device, name)

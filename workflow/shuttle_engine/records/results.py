@@ -95,14 +95,14 @@ class Tested:
 
     @cached_property
     def _artefact(self) -> str:
-        """A cause that lies in how the trace was recorded, if one shows. It explains all else."""
+        """A fault in how the trace was recorded, or "". A fit then names no other cause."""
         if (trace := self.trace) is None:
             return ""
         sensor, fails = self.sensor, self.p_value < REJECTED
         charge = inferred_charge(trace["reading"], trace["predicted"], sensor)
-        found = rows_at_changes(trace, charge) or (padded_ends(trace) if fails else "")
-        if sensor is not None and (fails or sensor[2:].min() < COLLAPSED * sensor[2:].max()):
-            found = found or repeated_value(trace["reading"])
+        found = rows_at_changes(trace, charge)
+        if fails or (sensor is not None and sensor[2:].min() < COLLAPSED * sensor[2:].max()):
+            found = found or padded_ends(trace) or repeated_value(trace["reading"])
         return found or prepared_start(trace, charge, sensor)
 
     @property

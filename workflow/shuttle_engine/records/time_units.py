@@ -34,7 +34,7 @@ def unit_name(text: str) -> str:
 
 
 def reader_attrs(attrs: Mapping[str, Any]) -> dict[str, Any]:
-    """A frame's `attrs`, without any of the user's own that have our keys in another form."""
+    """A frame's `attrs`, less any `units`, `clock` or `roster` that a user set in another form."""
     forms = {"units": (), "clock": ("scale", "stated"), "roster": ("heard", "silent")}
     return {"units": {}} | {
         key: value

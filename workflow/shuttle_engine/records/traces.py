@@ -53,7 +53,7 @@ class Trace(NamedTuple):
 
 
 def read_only(array: Array) -> Array:
-    """A read-only view. pandas gives some columns so, and Numba would compile for both kinds."""
+    """Make every array read-only, as some from pandas are, so that Numba compiles only once."""
     view = array.view()
     view.flags.writeable = False
     return view

@@ -67,7 +67,7 @@ def _restored(column: pd.Series, stored: pa.ChunkedArray, kind: Mapping[str, Any
 
 
 def _as_arrow(frame: pd.DataFrame) -> tuple[pa.Table, dict[str, Any]]:
-    """The table, and its layout."""
+    """The frame as an Arrow table, and the types and axes that restore it exactly."""
     bare = frame.copy(deep=False)
     bare.attrs = {}
     table = pa.Table.from_pandas(bare, nthreads=1)

@@ -50,7 +50,7 @@ def two_states(model: Model, steady: bool) -> Chain:
 
 
 def uncoupled_means(model: Model, t: Array, omega: float, steady: bool) -> dict[str, Array]:
-    """The means of an uncoupled oscillator. With a hot bath they depend on the charge: none."""
+    """An uncoupled oscillator's means; none with a hot bath, whose heat needs the charge."""
     if model.gamma or model.kappa_hot:
         return {}
     warmed = np.ones(()) if steady else -np.expm1(-model.damping * omega * (t - t[0]))

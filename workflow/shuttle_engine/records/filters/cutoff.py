@@ -40,7 +40,7 @@ def _is_enough(model: Model, factor: float) -> bool:
 def levels_for_records(model: Model, fewest: int = 0, factor: float = 1) -> Model:
     """The model with levels that hold its steady state, if it leaves them to us.
 
-    `factor` is that by which its ħ was scaled up.
+    Its ħ has been scaled up by `factor`.
     """
     levels = model.levels
     if model.chooses_levels:

@@ -16,7 +16,7 @@ SEED = 2010
 
 
 def _trigger(detector: Detector, is_signal: bool) -> Array:
-    """For each side: the direction out of it, its threshold, and each charge's chance to pass."""
+    """For each level: the sign of a flip, the threshold, and each charge's chance to cross it."""
     if not is_signal:
         return np.array([[1, 0.75, 0, 1], [-1, 0.25, 1, 0]], float)
     levels, noise = np.array(detector.signal), np.array(detector.noise)

@@ -97,7 +97,7 @@ def scaled_equation(model: Model, factor: float) -> RateEquation:
 
 
 def at_true_hbar(model: Model, factor: float, means: dict[str, Any]) -> dict[str, Any]:
-    """The means of that coarser model, as those of this one."""
+    """Convert means that were found with ħ scaled by `factor` to those of `model`."""
     ground = model.shape.energy(0) / model.spacing
     kinetic = model.kappa * model.shape.ground_p_squared
     return (
@@ -153,7 +153,7 @@ def estimated_errors(
 
 
 def judge_hbar(shift: float, errors: dict[str, float], opening: str = "") -> None:
-    """`shift` is that of the log-likelihood when ħ is larger still."""
+    """Warn if the larger ħ shows. `shift` is the change of the log-likelihood in the check."""
     found = [f"{name} may be off by {x:.1%}" for name, x in errors.items() if not x <= TOLERANCE]
     if not abs(shift) < LIKELIHOOD_TOLERANCE:
         found.append(f"a further step moves the log-likelihood by {shift:.2g}")

@@ -34,7 +34,7 @@ class Power(NamedTuple):
 
 
 def _product(left: Array, right: Array) -> Array:
-    """Of two matrices in blocks. With a perfect detector, half of the blocks are empty."""
+    """Multiply two matrices in blocks. With a perfect detector, half of the blocks are zero."""
     found = np.zeros_like(right)
     for after, between, before in product((0, 1), repeat=3):
         if left[after, between].any() and right[between, before].any():
@@ -117,7 +117,7 @@ def fine_ticks(waits: list[Array]) -> Ticks:
 
 
 def reading_ticks(times: list[Array]) -> Ticks:
-    """Even readings take one step each, and a gap a whole number of them."""
+    """Ticks for a trace. If its readings lie on a grid, a tick is the grid's spacing."""
     waits = [np.diff(each) for each in times]
     every = waits[0] if len(waits) == 1 else np.concatenate(waits)
     if not len(every) or every.max() - every.min() <= 2 * ON_GRID * every.min():

@@ -125,7 +125,7 @@ class RateFilter(RecordFilter):
         samples: int,
         advance: Advance,
     ) -> list[Filtered]:
-        """With ħ scaled by `factor`. The means are those of the true model."""
+        """Filter the records with ħ scaled by `factor`, and convert the means back."""
         model = true if factor == 1 else self._coarse(true, factor)
         clicks, traces = self.experiment.clicks, self.experiment.traces
         if traces:

@@ -12,7 +12,7 @@ from shuttle_engine.records.results import Fit
 
 
 def without_leads(clicks: Any) -> Any:
-    """With each channel, such as source_on, as on or off."""
+    """Drop the lead from each channel: source_on becomes on."""
     if "channel" not in getattr(clicks, "columns", ()):
         return clicks
     return clicks.assign(

@@ -60,7 +60,7 @@ def _wait_checks(waits: Array, last_wait: float) -> dict[str, float]:
 
 
 def log_odds_of_charge(readings: Array, sensor: Array) -> Array:
-    """By each reading alone, and 0 for NaN. `sensor` is both levels, then both σ."""
+    """ln P(reading | charged)/P(reading | empty). `sensor` is both levels, then both σ."""
     empty, charged = (np.square((readings - sensor[n]) / sensor[2 + n]) for n in (0, 1))
     return np.nan_to_num((empty - charged) / 2 + np.log(sensor[2] / sensor[3]))
 

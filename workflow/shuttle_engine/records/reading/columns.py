@@ -99,7 +99,7 @@ def _numbers(column: pd.Series) -> pd.Series:
 
 
 def _rises(numbers: pd.Series) -> bool:
-    """As times do, though they may begin again with each record."""
+    """Whether these numbers mostly rise, as times do that begin again with each record."""
     steps = np.diff(numbers)
     return bool((steps > 0).sum() > 3 * (steps < 0).sum())
 
@@ -109,7 +109,7 @@ def _seconds(title: str) -> float | None:
 
 
 def _other_clock(table: Table, sample: pd.DataFrame, time: int) -> int | None:
-    """Another column of times that disagrees with this one, unless only this one has a unit."""
+    """A second column of times with another span. One with no unit yields to one with a unit."""
 
     def span(k: int) -> float:
         numbers = _numbers(sample[k])

@@ -68,7 +68,7 @@ def _separator(rows: list[str], request: Request) -> str:
 
 
 def by_numbers(lines: list[str], request: Request) -> Layout:
-    """The last of these lines show which columns hold numbers. The titles are above such rows."""
+    """Find the layout from the numbers: the last lines are rows, so go up to the first row."""
     filled = [k for k, line in enumerate(lines) if not _is_blank(line)]
     last = [lines[k] for k in filled if re.match(r".*\d", lines[k])][-5:]
     mark = request.separator or _separator(last, request)
@@ -125,9 +125,10 @@ def _candidate(k: int, line: str, marks: list[str], request: Request) -> tuple |
 
 
 def by_titles(path: Path, lines: list[str], request: Request, plain: Layout) -> Layout | None:
-    """From the line that names the columns. A remark may name them too, in prose.
+    """Find the layout from a line that names the columns and has a row to match below it.
 
-    Where `by_numbers` found titles with another separator, their spaces do not divide them.
+    `plain` is the layout from `by_numbers`. If it has titles with another separator, then spaces
+    do not divide them.
     """
     marks, found = [request.separator] if request.separator else [*SEPARATORS], list[tuple]()
     for k, line in enumerate(lines):
@@ -166,7 +167,7 @@ def by_titles(path: Path, lines: list[str], request: Request, plain: Layout) -> 
 
 
 def titles_of(lines: list[str], layout: Layout) -> list[str]:
-    """Each with its cells of the rows of units added, in brackets."""
+    """The title of each column, with its unit from any row of units added in brackets."""
     rows = [split_titles(lines[k], layout.separator) + [""] * layout.width for k in layout.heading]
     titles = (rows or [[""] * layout.width])[0][: layout.width]
     for row in rows[1:]:

@@ -49,7 +49,7 @@ def with_points(texts: pd.Series, mark: str) -> pd.Series:
 
 
 def decimal_mark(cells: Cells, given: str | None) -> str:
-    """Whichever mark cannot be one that groups thousands. All of a file's numbers share it."""
+    """The file's decimal mark: the one that some number uses where it cannot group thousands."""
     columns = cells.columns.filter(["t", "value"]).items()
     written = {name: as_text(x) for name, x in columns if pd.api.types.is_string_dtype(x)}
     if given or not written:

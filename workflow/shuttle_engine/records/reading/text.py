@@ -121,7 +121,7 @@ class Body:
         return self.layout.start + 1 + spans.cumsum() - spans
 
     def _checked(self, number: int, line: str, places: list[int]) -> list[str]:
-        """Our cells of a row that is shorter or longer than the titles."""
+        """The cells at `places` of a row that is too short or too long. A doubt is refused."""
         mark, width = self.layout.separator, self.layout.width
         cells = split(line, mark)
         is_open = line.count('"') % 2 and len(cells) < width and mark in "".join(cells[-1:])
@@ -146,7 +146,7 @@ class Body:
         return [cells[k] if k < len(cells) else "" for k in places]
 
     def load(self, places: list[int], most: int | None) -> pd.DataFrame:
-        """`places` begin with that of the times, if there are any. A sample is not checked."""
+        """The columns at `places`, times first, as text. With `most`, an unchecked sample."""
         mark, text = self.layout.separator, self.text
         if most is not None:
             text = b"\n".join(text[: 1000 * most].split(b"\n")[: most + 1][:-1]) + b"\n"
@@ -204,7 +204,7 @@ def _shown(lines: list[str], start: int) -> list[str]:
 
 
 def text_table(path: Path, text: bytes, request: Request) -> Table:
-    """`text` is UTF-8."""
+    """Find the layout of this UTF-8 text. Its rows are parsed only when they are loaded."""
     if b"\r" in text:
         text = _with_newlines(text)
     if request.separator and not re.fullmatch(r"[\x01-\x7f]", mark := request.separator):

@@ -48,7 +48,7 @@ def _less_origin(numerals: pd.Series, origin: Any) -> tuple[pd.Series, str]:
 
 
 def _lost_digits(numerals: pd.Series, t: pd.Series) -> pd.Series:
-    """Which times a float merges with the one above, or moves by much of a wait."""
+    """Which times, once rounded to floats, equal the one before or move by over ROUNDING."""
     waits, lost = np.abs(np.diff(t, prepend=np.nan)), pd.Series(False, t.index)
     if len(t) < 2 or pd.api.types.is_float_dtype(numerals):
         return lost
@@ -156,7 +156,7 @@ def _stated_unit(cells: Cells, request: Request, must_be_sure: bool) -> str | No
 
 
 def read_times(cells: Cells, request: Request, time_unit: Any, mark: str, origin: Any) -> Times:
-    """A trace counts from its first time, where that is needed to keep the digits."""
+    """The times and their unit. A trace counts from its first time, if its digits need that."""
     own = _own_clock(cells, origin, not request.clicks)
     t, zero = own or _from_numbers(cells, mark, origin, not request.clicks)
     attrs: dict[str, Any] = {} if zero is None else {"origin": zero}
