@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from shuttle_engine.solvers.resonance import resonance
     from shuttle_engine.solvers.results.series import ClassicalTrajectories, Evolution, Trajectories
     from shuttle_engine.solvers.results.steady import (
+        BroadenedState,
         ClassicalSteadyState,
         PhaseSpaceState,
         RateState,
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
     from shuttle_engine.sweeps.sweep import sweep
 
 __all__ = [
+    "BroadenedState",
     "ClassicalSteadyState",
     "ClassicalTrajectories",
     "CutoffWarning",
@@ -110,7 +112,7 @@ _MODULES = {
     "solvers.evolve": "evolve",
     "solvers.resonance": "resonance",
     "solvers.results.series": "ClassicalTrajectories Evolution Trajectories",
-    "solvers.results.steady": "ClassicalSteadyState PhaseSpaceState "
+    "solvers.results.steady": "BroadenedState ClassicalSteadyState PhaseSpaceState "
     "RateState Resonance SteadyState",
     "solvers.steady_state": "steady_state",
     "solvers.trajectories": "trajectories",

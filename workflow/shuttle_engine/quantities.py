@@ -38,6 +38,7 @@ class Needs(Enum):
 
     MEANS = auto()
     EQUATION = auto()  # a solved equation, and not samples of it
+    CUMULANTS = auto()  # beyond the current's noise
     MATRIX = auto()  # a density matrix
 
 
@@ -76,20 +77,20 @@ QUANTITIES = {
     "power_field": _power("field"),
     "power_load": _power("load", "stored power"),
     "power_load_noise": Quantity(
-        "hbar^2 omega^3", r"noise of $\mathcal{P}_\mathrm{load}$", needs=Needs.EQUATION
+        "hbar^2 omega^3", r"noise of $\mathcal{P}_\mathrm{load}$", needs=Needs.CUMULANTS
     ),
     "efficiency": Quantity(NUMBER, "efficiency", divides_by=("heat_hot", "control", "power_field")),
     "carnot": Quantity(NUMBER, "Carnot efficiency"),
     "entropy_production": Quantity("k_B omega", "entropy production", needs=Needs.EQUATION),
     "uncertainty_load": Quantity(
-        NUMBER, "uncertainty product of the load", needs=Needs.EQUATION, divides_by=("power_load",)
+        NUMBER, "uncertainty product of the load", needs=Needs.CUMULANTS, divides_by=("power_load",)
     ),
     "uncertainty_current": Quantity(
         NUMBER, "uncertainty product of the current", needs=Needs.EQUATION, divides_by=("current",)
     ),
     "ergotropy": Quantity(ENERGY, "ergotropy", needs=Needs.MATRIX),
     "fano": Quantity(NUMBER, "Fano factor", divides_by=("current",)),
-    "third_cumulant": Quantity(RATE, "third cumulant", needs=Needs.EQUATION),
+    "third_cumulant": Quantity(RATE, "third cumulant", needs=Needs.CUMULANTS),
     "control_share": Quantity(NUMBER, "control's share of the input", source=Source.DERIVED),
     "electrons_per_cycle": Quantity(NUMBER, "electrons a cycle", source=Source.DERIVED),
     "heat_source": _flux(r"$\dot Q_s$", "heat from the source", of_leads=True, scale="lead_heat"),

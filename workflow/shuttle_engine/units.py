@@ -23,6 +23,7 @@ FORCE = "sqrt(hbar M omega^3)"
 INVERSE_LENGTH = f"1/{LENGTH}"
 TEMPERATURE = "hbar omega/k_B"
 HEATING = "M omega^2/hbar"  # of γ
+QUARTIC = "M^2 omega^3/hbar"  # of β
 
 _IN_HERTZ = ("resonance_frequency", "frequency", "linewidth")
 
@@ -61,6 +62,7 @@ def si_unit(column: str, unit: str, omega: float, length: float) -> tuple[float,
         "hbar^2 omega^3": (hbar**2 * omega**3, "J^2/s"),
         "e^2/hbar": (e**2 / hbar, "S"),
         "k_B omega": (k * omega, "W/K"),
+        "M^2 omega^3/hbar": (hbar * omega / length**4, "N/m^3"),
         "M omega^2/hbar": (omega / length**2, "1/(m^2 s)"),
     }.get(unit, (1.0, unit))
 

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import pandas as pd
 
 from shuttle_engine.devices.data_sheet import Hardware
-from shuttle_engine.solvers.accuracy.approximations import broadening, reach
+from shuttle_engine.solvers.accuracy.approximations import reach
 from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
-from shuttle_engine.solvers.accuracy.validity import own_ratios
+from shuttle_engine.solvers.accuracy.validity import ratios
 from shuttle_engine.solvers.accuracy.verdict import CheckedState
 from shuttle_engine.solvers.results.base import frame_of
 from shuttle_engine.solvers.table import DETERMINISTIC
@@ -32,22 +33,19 @@ def _plain(name: str, ratio: float, meaning: str) -> Check:
 
 
 def _of_every_solver(device: Hardware, solved: CheckedState | None, fault: str) -> Iterator[Check]:
-    model, broad = device.model, broadening(device.model)
+    model = device.model
     yield _plain(
         "weak_damping",
         model.friction(1) / model.spacing,
         "The damping rate, over the angular frequency. The Lindblad baths need it to be small.",
     )
-    yield _plain(
-        broad.name,
-        broad.value,
-        f"{broad.meaning.rstrip(',')}. If it is large: {broad.flaw.lower()}.",
-    )
-    yield _plain(
+    yield from _of_solvers(device, solved, shared=True)
+    yield Check(
         "negligible_friction",
         model.kappa_hot / model.kappa,
-        "The resistor's friction, over the mechanical damping. This model keeps it; the heat "
-        "engine's paper does not.",
+        NOT_NEEDED,
+        "The resistor's friction, over the mechanical damping. Only the heat engine's paper needs "
+        "it to be small: this model keeps that friction.",
     )
     far = reach(model, solved.steady.phonons if solved else math.nan)
     meaning = "The typical amplitude, over the distance to a lead."
@@ -55,16 +53,18 @@ def _of_every_solver(device: Hardware, solved: CheckedState | None, fault: str) 
     yield inside._replace(verdict="unknown", meaning=f"{meaning} {fault}") if fault else inside
 
 
-def _of_one_solver(device: Hardware, solved: CheckedState | None) -> Iterator[Check]:
+def _of_solvers(device: Hardware, solved: CheckedState | None, shared: bool) -> Iterator[Check]:
     """Each is judged by the error that it brings, if the solver that was taken relies on it."""
-    steady = solved.steady if solved else None
-    ratios = {
-        r.name: r
-        for solver in ("quantum", *DETERMINISTIC)
-        for r in own_ratios(device.model, solver, steady)
-    }
-    needed = {r.name for r in own_ratios(device.model, solved.solver, steady)} if solved else set()
-    for name, ratio in ratios.items():
+    steady, taken = (solved.steady, [solved.solver]) if solved else (None, [])
+    # The solver that was taken comes last, so that a ratio which several share has its error.
+    each_solver = (
+        ratios(device.model, name, steady) for name in ("quantum", *DETERMINISTIC, *taken)
+    )
+    found = {ratio.name: ratio for ratio in chain(*each_solver) if ratio.name != "fixed_rates"}
+    needed = {ratio.name for name in taken for ratio in ratios(device.model, name, steady)}
+    for name, ratio in found.items():
+        if shared != (name == "sequential_tunnelling"):
+            continue
         meaning = f"{ratio.meaning.rstrip(',')}."
         if solved is None:
             yield Check(name, ratio.value, "unknown", meaning)
@@ -85,6 +85,6 @@ def _of_one_solver(device: Hardware, solved: CheckedState | None) -> Iterator[Ch
 
 def device_checks(device: Hardware, solved: CheckedState | None, fault: str = "") -> pd.DataFrame:
     fault = solved.fault if solved else fault
-    rows = [*_of_every_solver(device, solved, fault), *_of_one_solver(device, solved)]
+    rows = [*_of_every_solver(device, solved, fault), *_of_solvers(device, solved, shared=False)]
     columns = dict(zip(Check._fields, zip(*rows, strict=True), strict=True))
     return frame_of(columns, **dict.fromkeys(columns, TEXT) | {"ratio": NUMBER})

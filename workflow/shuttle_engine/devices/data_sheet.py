@@ -77,6 +77,9 @@ class Hardware:
         "share of a phonon that is stored",
     )
     levels: Any = AUTO
+    duffing: float = _entry(0.0, "N/m^3", -1e26, 1e26, "1e12", "Duffing term")
+    gate: float = _entry(0.0, "V", -1e3, 1e3, "1e-3", suspect=1e-15)
+    lever_arm: float | None = _entry(None, "1", 1e-6, 1, "0.3, in eV for each volt")
 
     def __post_init__(self) -> None:
         optional = {each.name for each in fields(self) if each.default is None}
@@ -86,6 +89,11 @@ class Hardware:
         if self.resistance and self.gap is None:
             raise ShuttleError(
                 "gap is missing, but the resistance's noise acts across it. Add it, in m."
+            )
+        if self.gate and self.lever_arm is None:
+            raise ShuttleError(
+                "lever_arm is missing, but the gate moves the level through it. Add it: the fall "
+                "of the level in eV, for each volt on the gate."
             )
         unnamed = self.well is MISSING
         object.__setattr__(self, "well", PAPER_WELL if unnamed else self.well)
@@ -164,13 +172,14 @@ class Hardware:
             temperature_source=k * source / energy,
             temperature_drain=k * drain / energy,
             temperature_cold=k * cold / energy,
-            level_height=e * self.level / energy,
+            level_height=e * (self.level - (self.lever_arm or 0) * self.gate) / energy,
             bias=e * self.bias / energy,
             gap=self.gap / length if self.gap else None,
             field=self.coupling * length / energy,
             detailed_balance=True,
             kappa_load=spacing / self.quality_load if self.quality_load else 0.0,
             lift=spacing * self.lift,
+            duffing=self.duffing * length**4 / energy,
         )
 
     def si_unit(self, column: str, unit: str) -> tuple[float, str]:

@@ -46,6 +46,9 @@ class Device(Hardware):
         lift: the share of each phonon's energy that this ratchet stores. In a `Model`, `lift` is
             that energy itself.
         levels: as for `Model`.
+        duffing: β of a restoring force βx³, in N/m³.
+        gate: a gate's voltage, in V. The island's level is `level` - `lever_arm` × `gate`.
+        lever_arm: the fall of the level in eV, for each volt on the gate.
 
     Examples:
         >>> sheet = dict(mass=1e-21, frequency=1e8, quality=1e4, temperature_cold=1)
@@ -62,13 +65,13 @@ class Device(Hardware):
         """
         return to_si(self, result)
 
-    def steady_state(self) -> InSI:
+    def steady_state(self, solver: str = AUTO) -> InSI:
         """The steady state in SI units, by whichever solver holds. Its `solver` says which."""
-        return self.to_si(steady_state(self.model, AUTO))
+        return self.to_si(steady_state(self.model, solver))
 
-    def resonance(self) -> InSI:
+    def resonance(self, solver: str = AUTO) -> InSI:
         """The mechanical line: its `frequency` and `linewidth` in Hz, and its `quality`."""
-        return self.to_si(resonance(self.model))
+        return self.to_si(resonance(self.model, solver))
 
     @cached_property
     def checks(self) -> pd.DataFrame:

@@ -16,15 +16,19 @@ from shuttle_engine.figures.style import BLUE, COLUMN, LENGTH, MOMENTUM, PAGE, P
 from shuttle_engine.quantities import UNITS
 from shuttle_engine.solvers.results.base import Result
 from shuttle_engine.solvers.results.steady import (
+    BroadenedState,
     ClassicalSteadyState,
     PhaseSpaceState,
     RateState,
+    Resonance,
     SteadyState,
 )
+from shuttle_engine.solvers.shared.line import Line
 
 CHARGES = ("uncharged", "charged")
 FLUXES = ("heat_hot", "control", "power_field", "heat_cold", "power_load")
 NATURAL = {"x": LENGTH, "p": MOMENTUM, "heat_hot": POWER}
+NATURAL |= {"work": r"$(\hbar\omega)$", "frequency": r"$(\omega)$"}
 
 
 class Scale(NamedTuple):
@@ -101,6 +105,47 @@ def _density(result: PhaseSpaceState, device: Hardware | None) -> Figure:
     return figure
 
 
+def _in_the_potential(result: BroadenedState, device: Hardware | None) -> Figure:
+    figure = Figure(figsize=(PAGE, 2.5))
+    potential, position, energy = axes = figure.subplots(1, 3)
+    across, up = _scale("x", result.positions, device), _scale("work", result.potential, device)
+    x = result.positions * across.factor
+    potential.plot(x, result.potential * up.factor, color=BLUE)
+    potential.set(xlabel=f"$x$ {across.unit}", ylabel=f"mean potential {up.unit}")
+    position.plot(x, result.density / across.factor, color=BLUE)
+    position.set(xlabel=f"$x$ {across.unit}", ylabel=f"density {_inverse(across)}", ylim=(0, None))
+    likely = result.distribution > 1e-7 * result.distribution.max()
+    for branch in np.unique(result.branches[likely]):
+        seen = likely & (result.branches == branch)
+        energy.semilogy(result.energies[seen] * up.factor, result.distribution[seen] / up.factor)
+    energy.set(xlabel=f"energy {up.unit}", ylabel=f"density {_inverse(up)}")
+    if not result.converged:
+        energy.set_title("not converged", loc="right", color=RED)
+    letter(axes)
+    return figure
+
+
+def _inverse(scale: Scale) -> str:
+    return scale.unit.replace("(", "(1/", 1)
+
+
+def _line(result: Resonance, device: Hardware | None) -> Figure:
+    """A line that was stored without its shape is drawn as a Lorentzian."""
+    figure, omegas, spectrum = Figure(figsize=(COLUMN, 2.6)), result.omegas, result.spectrum
+    if omegas is None or spectrum is None:
+        omegas = Line(result.frequency, result.linewidth).surroundings()
+        spectrum = 1 / (1 + (2 * (omegas - result.frequency) / result.linewidth) ** 2)
+    across, ax = _scale("frequency", omegas - result.frequency, device), figure.subplots()
+    ax.plot((omegas - result.frequency) * across.factor, spectrum / spectrum.max(), color=BLUE)
+    peak = _scale("frequency", np.array([result.frequency]), device)
+    ax.set(xlabel=f"frequency, less that of the peak {across.unit}", ylim=(0, 1.05))
+    ax.set_ylabel("spectrum of $x$, over its peak")
+    ax.locator_params("x", nbins=5)
+    title = f"peak at {result.frequency * peak.factor:.7g} {peak.unit}, $Q$ = {result.quality:.4g}"
+    ax.set_title(title, color="k" if result.converged and result.valid else RED)
+    return figure
+
+
 def _fluxes(result: ClassicalSteadyState, device: Hardware | None) -> Figure:
     figure = Figure(figsize=(COLUMN, 2.4))
     means, errors = (np.array([result[name + end] for name in FLUXES]) for end in ("", "_error"))
@@ -117,6 +162,10 @@ def plot(result: Result[float], device: Hardware | None = None) -> Figure:
         return _steady(result, device)
     if isinstance(result, PhaseSpaceState):
         return _density(result, device)
+    if isinstance(result, BroadenedState):
+        return _in_the_potential(result, device)
+    if isinstance(result, Resonance):
+        return _line(result, device)
     if isinstance(result, RateState):
         return _eigenstates(result)
     if isinstance(result, ClassicalSteadyState):

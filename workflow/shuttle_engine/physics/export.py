@@ -51,8 +51,9 @@ def qutip_model(model: Parameters) -> QutipModel:
     baths = [_operator(johnson_jump(model, operators))]
     baths += [_dense(np.kron(np.eye(2), matrix)) for matrix in ladders]
     baths += [_operator(hot_friction(model, operators))] * bool(model.kappa_hot)
+    quartic = model.duffing / 4 * np.linalg.matrix_power(operators.x, 4)
     return QutipModel(
-        hamiltonian=qutip_operator(hamiltonian(model, operators)).to("csr"),
+        hamiltonian=qutip_operator(hamiltonian(model, operators) + quartic).to("csr"),
         monitored=[_operator(jump).to("csr") for jump in tunnelling_jumps(model, operators)],
         unmonitored=[bath.to("csr") for bath in baths],
     )

@@ -47,6 +47,8 @@ class Model(Parameters):
         lift: w, the energy of one rung of that battery; at least 0 and below s.
         kappa_hot: κ_H, the friction that comes with the Johnson noise, and makes its temperature
             finite.
+        duffing: β, which adds βx⁴/4 to the well. The solver "broadened", `backbone` and `response`
+            take it. The others warn where it matters.
 
     Examples:
         >>> Model(gamma=4, levels=64).kappa

@@ -9,7 +9,16 @@ from typing import Any, NamedTuple, Self
 from shuttle_engine.errors import ShuttleError, number, whole
 from shuttle_engine.physics.temperatures import MAX_ENERGY, SIDES, Leads, affinity, bose, fermi
 from shuttle_engine.physics.wells import PAPER_WELL, WELLS, Well, well_named
-from shuttle_engine.units import ENERGY, FORCE, HEATING, INVERSE_LENGTH, LENGTH, NUMBER, RATE
+from shuttle_engine.units import (
+    ENERGY,
+    FORCE,
+    HEATING,
+    INVERSE_LENGTH,
+    LENGTH,
+    NUMBER,
+    QUARTIC,
+    RATE,
+)
 
 AUTO = "auto"  # in place of a number of levels
 MAX_LEVELS = 512  # of a density matrix
@@ -80,6 +89,7 @@ class Parameters:
     kappa_load: float = _rate(0.0, r"load $\kappa_L$")
     lift: float = _number(0.0, -math.inf, math.inf, ENERGY, "lift $w$")  # the well limits it
     kappa_hot: float = _rate(0.0, r"hot friction $\kappa_H$")
+    duffing: float = _number(0.0, -1e6, 1e6, QUARTIC, r"Duffing term $\beta$")
     # The arguments of `from_temperatures`, from which `replace` derives the occupations again.
     leads: Leads | None = declared(default=None, repr=False)
     bath_temperature: float | None = declared(default=None, repr=False)
@@ -286,7 +296,8 @@ class Parameters:
     @property
     def is_papers_engine(self) -> bool:
         """Whether this is the paper's device, at whatever parameters."""
-        return self.well == PAPER_WELL and not (self.field or self.kappa_load or self.kappa_hot)
+        additions = self.field, self.kappa_load, self.kappa_hot, self.duffing
+        return self.well == PAPER_WELL and not any(additions)
 
     def closed(self) -> Self:
         """The same oscillator with both leads shut, so that its charge is fixed."""

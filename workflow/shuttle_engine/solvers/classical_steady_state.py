@@ -54,7 +54,7 @@ def classical_steady_state(
         steps_per_cycle=steps_per_cycle,
         most_cycles=most_cycles,
     )
-    warn_of_the_model(model, result.solver, result)
+    warn_of_the_model(model, result.solver, result, in_time=False)
     if not result.settled:
         warn(f"{result.note} A larger most_cycles lets it run for longer.")
     return result

@@ -31,9 +31,10 @@ def steady_state(
     Args:
         model: the engine.
         solver: "quantum" for the Lindblad equation, which gives a `SteadyState`; "phase_space" for
-            warm leads, a `PhaseSpaceState`; "rates" for slow tunnelling, a `RateState`; or "auto"
-            for whichever holds, at the levels that it needs. The result's `solver` says which.
-            Only the first takes `charge`, `observables` and `operators`.
+            warm leads, a `PhaseSpaceState`; "rates" for slow tunnelling, a `RateState`;
+            "broadened" for a level of any width, a `BroadenedState`; or "auto" for whichever
+            holds, at the levels that it needs. The result's `solver` says which. Only the first
+            takes `charge`, `observables` and `operators`.
         charge: 0 or 1 shuts the leads and holds the charge there.
         observables: more Hermitian operators by name, on the oscillator or charge ⊗ oscillator.
         fano: also find `fano`, `third_cumulant`, `power_load_noise` and the uncertainty products,

@@ -4,7 +4,8 @@ The config and the rules read this module, so it imports neither NumPy nor any s
 folder has two modules that are loaded by name:
 
     solver.py    solve(model, request) -> CheckedState, with the numerics refined and judged
-    limits.py    small_parameters(model, steady) -> list[Ratio], with the error that each brings
+    limits.py    small_parameters(model, steady) -> list[Ratio], with the error that each brings;
+                 and, if it can be too slow to try, is_practical(model, steady) -> bool
 """
 
 from typing import NamedTuple
@@ -19,6 +20,9 @@ class Solver(NamedTuple):
     quick: bool = False  # a point takes a fraction of a second, so one job solves many
     uses_levels: bool = False
     field_work_in_control: bool = False  # and `power_field` is then 0
+    sequential: bool = True  # it leaves out the level's width
+    takes_duffing: bool = False
+    has_spectrum: bool = False  # its folder has resonance.py, for the spectrum of x and its peak
 
     def module(self, name: str) -> str:
         return f"shuttle_engine.solvers.{self.folder}.{name}"
@@ -29,16 +33,26 @@ class Solver(NamedTuple):
 
 # Among solvers that are equally good, "auto" takes the first.
 SOLVERS = {
-    "phase_space": Solver("phase_space", Needs.EQUATION, quick=True),
+    "phase_space": Solver("phase_space", Needs.CUMULANTS, quick=True, has_spectrum=True),
     "rates": Solver(
-        "rates", Needs.EQUATION, quick=True, uses_levels=True, field_work_in_control=True
+        "rates", Needs.CUMULANTS, quick=True, uses_levels=True, field_work_in_control=True
     ),
     "quantum": Solver("lindblad", Needs.MATRIX, uses_levels=True),
+    "broadened": Solver(
+        "broadened",
+        Needs.EQUATION,
+        quick=True,
+        field_work_in_control=True,
+        sequential=False,
+        takes_duffing=True,
+        has_spectrum=True,
+    ),
     "classical": Solver("sampling", Needs.MEANS),
     "semiclassical": Solver("sampling", Needs.MEANS),
 }
 SAMPLING = tuple(name for name, solver in SOLVERS.items() if solver.has is Needs.MEANS)
 DETERMINISTIC = tuple(name for name in SOLVERS if name not in SAMPLING)
+WITH_SPECTRUM = tuple(name for name, solver in SOLVERS.items() if solver.has_spectrum)
 CHOICES = (*DETERMINISTIC, AUTO, *SAMPLING)
 
 

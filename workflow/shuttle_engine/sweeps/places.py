@@ -56,8 +56,9 @@ def sweep_points(
     if not {"trajectories", "solver"} & shared.keys():
         shared.pop("seed", None)  # it placed the sample, and has no part in a point
     wanted = quantities_from(Source.ON_REQUEST)
-    if "solver" in sweep:  # listing one of these makes "auto" take a density matrix
-        wanted += [name for name, row in QUANTITIES.items() if row.needs is Needs.MATRIX]
+    if "solver" in sweep:  # listing one of these makes "auto" prefer a solver that gives it
+        rarer = Needs.CUMULANTS, Needs.MATRIX
+        wanted += [name for name, row in QUANTITIES.items() if row.needs in rarer]
     if asked := [name for name in wanted if name in sweep.get("listed", ())]:
         shared["on_request"] = asked
     for place in [*coordinates(sweep)][share]:

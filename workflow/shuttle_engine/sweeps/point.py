@@ -11,16 +11,16 @@ from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import AUTO
 from shuttle_engine.quantities import QUANTITIES, Needs, Source, quantities_from
 from shuttle_engine.solvers.accuracy.auto import solve_and_check
+from shuttle_engine.solvers.accuracy.spectra import checked_resonance
 from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
 from shuttle_engine.solvers.accuracy.verdict import Request
 from shuttle_engine.solvers.lindblad.evidence import cutoff_advice
 from shuttle_engine.solvers.lindblad.time_step import slowest_rate, time_step_error
 from shuttle_engine.solvers.lindblad.trajectories.unravelling import Unravelling
-from shuttle_engine.solvers.resonance import judged_resonance
 from shuttle_engine.solvers.results.series import Trajectories
 from shuttle_engine.solvers.shared.levels import CutoffPair, TooManyLevels, conditional_doubts
 from shuttle_engine.solvers.shared.progress import solving
-from shuttle_engine.solvers.table import quantities_with_errors
+from shuttle_engine.solvers.table import WITH_SPECTRUM, quantities_with_errors
 
 ON_TRAJECTORIES = {
     "power_semiclassical": "power_semiclassical",
@@ -131,6 +131,7 @@ def _add_steady_state(point: SweepPoint, row: dict[str, Any], judge: Judge | Non
         point.seed,
         conductance="conductance" in point.on_request,
         matrix=bool(of_matrix),
+        wanted=tuple(point.on_request),
         waive=bool(point.trajectories),
     )
     found = solve_and_check(point.model, request)
@@ -149,13 +150,14 @@ def _add_steady_state(point: SweepPoint, row: dict[str, Any], judge: Judge | Non
 
 
 def _add_resonance(point: SweepPoint, row: dict[str, Any]) -> None:
-    line, doubt = judged_resonance(point.model, point.tolerance)
+    solver = point.solver if point.solver in WITH_SPECTRUM else AUTO
+    line, verdict = checked_resonance(point.model, solver, point.tolerance)
     found = {"resonance_frequency": line.frequency, "resonance_quality": line.quality}
     row |= {name: value for name, value in found.items() if name in row}
-    if line.note and row["converged"]:
-        _mark(row, ShuttleWarning(f"For the resonance: {line.note}"))
-    if doubt and row["valid"]:
-        _mark(row, ModelWarning(f"For the resonance: {doubt}"))
+    if verdict.fault and row["converged"]:
+        _mark(row, ShuttleWarning(f"For the resonance: {verdict.fault}"))
+    if verdict.doubt and row["valid"]:
+        _mark(row, ModelWarning(f"For the resonance: {verdict.doubt}"))
 
 
 def solve_point(point: SweepPoint, judge: Judge | None = None) -> dict[str, Any]:

@@ -30,6 +30,10 @@ class Motion(NamedTuple):
     energy: float
     imbalance: float = 1.0
 
+    def thermal(self, model: Parameters) -> float:
+        """The energy above the zero point."""
+        return max(self.energy - model.spacing / 2, 1e-6)
+
 
 def likely_motion(model: Parameters) -> Motion:
     """Before any solve: at rest in the well that is most charged, and heated by the baths."""
@@ -49,17 +53,22 @@ def motion_of(model: Parameters, steady: Steady | None) -> Motion:
     return Motion(steady.charge, energy, abs(steady.heat_cold) / (model.damping * energy or 1))
 
 
-def broadening(model: Parameters) -> Ratio:
-    """Every solver takes the tunnelling to be sequential."""
-    width = model.rate_source + model.rate_drain
-    coldest = min(model.lead_temperatures.values(), default=math.inf)
-    value = width / coldest if coldest else math.inf if width else 0.0
+def quartic_term(model: Parameters, steady: Steady | None, in_time: bool = False) -> Ratio:
+    """For a solver that leaves `duffing` out. In time, the phase that it shifts matters too."""
+    motion = motion_of(model, steady)
+    energy = motion.energy
+    if in_time and steady is None and not model.chooses_levels:  # any state that the levels hold
+        energy = max(energy, model.spacing * model.levels / 2)
+    value = 3 * abs(model.duffing) * (energy + model.field**2 * motion.charge)
+    coldest = min(filter(None, model.lead_temperatures.values()), default=math.inf)
+    level = abs(model.duffing) * model.field**2 * (model.field**2 / 4 + 3 * energy) / coldest
+    error = 2 * value + model.moving_level * level
     return Ratio(
-        "sequential_tunnelling",
+        "harmonic_well",
         value,
-        math.inf if value > 1 else 0.0,
-        "ħΓ of both leads together, over kT of the colder one,",
-        "Cotunnelling then broadens the level, and no solver here has it",
+        error + in_time * value / (model.friction(motion.charge) or 1e-300),
+        "The stiffness that duffing adds, over that of the well,",
+        "This solver leaves duffing out",
     )
 
 
@@ -69,6 +78,26 @@ def reach(model: Parameters, phonons: float) -> float:
         return math.nan
     room = model.leads.gap / (1 if model.shape.has_wall else 2)
     return math.sqrt(2 * model.shape.energy(max(phonons, 0.0))) / room
+
+
+def wall_layer(model: Parameters, motion: Motion) -> Ratio:
+    """A wave keeps the distance √(π/8⟨p²⟩) from a wall, which a classical particle does not.
+
+    The error is that distance, over the shortest length on which the density or a rate changes.
+    """
+    error = 0.0
+    if model.shape.has_wall:
+        leads = model.lead_temperatures.values() if model.moving_level else ()
+        coldest = min(motion.energy, *leads, math.inf)
+        steepness = motion.energy**-0.5 + 2 * model.eta + abs(model.field) / coldest
+        error = math.sqrt(math.pi / (8 * motion.energy)) * steepness
+    return Ratio(
+        "many_phonons",
+        model.spacing / motion.energy,
+        error,
+        "A phonon's energy, over that of the oscillator,",
+        "With a wall or with strong kicks, a semiclassical state needs many phonons",
+    )
 
 
 def sidebands(model: Parameters) -> Ratio:

@@ -1,6 +1,7 @@
 """The one route to a steady state, and the choice among the solvers."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
@@ -8,19 +9,23 @@ from importlib import import_module
 from shuttle_engine.errors import CutoffWarning, ModelWarning, ShuttleError
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import AUTO
+from shuttle_engine.solvers.accuracy.cotunnelling import cotunnelling, strict_cotunnelling
 from shuttle_engine.solvers.accuracy.tolerances import cutoff_error
 from shuttle_engine.solvers.accuracy.validity import (
+    is_practical,
     model_error,
+    own_ratios,
     with_model_doubt,
 )
 from shuttle_engine.solvers.accuracy.verdict import CheckedState, Request
+from shuttle_engine.solvers.results.steady import Steady
 from shuttle_engine.solvers.table import DETERMINISTIC, SOLVERS
 
 AFFORDABLE = 128  # levels of a density matrix; a solve with its cumulants then takes seconds
-NEGLIGIBLE = 3e-4  # among solvers whose equations are this good, the quicker one goes first
-RIVALS = {"phase_space": "rates", "rates": "phase_space"}
+NEGLIGIBLE = 3e-4  # among solvers whose equations are this good, the first of the table is taken
+NARROW = 3e-3  # with less broadening than this, a sequential solver is kept for its cumulants
 AS_GOOD = 2.5  # a rival whose error is within this factor may be taken at the next point of a sweep
-MOST_TO_COMPARE = 100  # phonons
+MOST_TO_COMPARE = 100  # phonons, for the rate equation
 COMPARED = (
     *("x", "charge", "phonons", "current", "fano", "conductance", "entropy_production"),
     *("heat_hot", "heat_cold", "heat_source", "heat_drain", "power_load"),
@@ -32,38 +37,71 @@ def _solved(model: Model, solver: str, request: Request) -> CheckedState:
     return with_model_doubt(code.solve(model, replace(request, solver=solver)), request)
 
 
-def _equation_error(found: CheckedState) -> float:
-    return model_error(found.steady.model, found.solver, found.steady)
+def _least_error(model: Model, solver: str, steady: Steady | None) -> float:
+    """The error that a solver will have at least, as far as another's steady state tells.
+
+    Cotunnelling is judged against the current, which only a solve gives. Between cold leads, only
+    the rate equation's own.
+    """
+    own = max(ratio.error for ratio in own_ratios(model, solver, steady))
+    if steady is None or (solver == "rates" and steady.solver != solver):
+        return own
+    return model_error(model, solver, steady)
 
 
-def _candidates(model: Model) -> dict[str, float]:
-    """The solvers that may be tried, in order, each with the error expected of its equation."""
-    order = DETERMINISTIC
-    if not model.detailed_balance:  # the Lindblad equation is then the model itself
-        order = ("quantum", *order)
-    errors = {solver: model_error(model, solver) for solver in order}
-    return dict(sorted(errors.items(), key=lambda pair: max(pair[1], NEGLIGIBLE)))
+def choice_error(model: Model, solver: str, steady: Steady | None, request: Request) -> float:
+    """What ranks the solvers that may hold. It counts broadening even in a small net flow."""
+    error = _least_error(model, solver, steady)
+    if SOLVERS[solver].sequential:
+        broad = strict_cotunnelling(model, steady, request.conductance)
+        duffing = model.duffing and model_error(model, solver, steady)
+        error = max(error, broad * (broad > NARROW), duffing)
+    return max(error, NEGLIGIBLE)
 
 
-def _cross_checked(
-    found: CheckedState, model: Model, request: Request, allowed: float
-) -> CheckedState:
+def _next_solver(model: Model, left: Iterable[str], steady: Steady | None, request: Request) -> str:
+    """Those that may hold come first, by `choice_error`, and then the rest by their own errors."""
+
+    def rank(solver: str) -> tuple[bool, float, float]:
+        least = max(_least_error(model, solver, steady), NEGLIGIBLE)
+        if least > request.allowed:
+            return True, least, 0
+        return False, choice_error(model, solver, steady, request), least
+
+    return min(left, key=rank)
+
+
+def _frugal(model: Model, request: Request) -> Request:
+    """For a result that will be marked anyway, and so is not worth a long solve."""
+    populations = 180 if model.shape.has_wall else 900
+    return replace(request, most_levels=32, most_populations=populations, memory_share=1 / 16)
+
+
+def _cross_checked(found: CheckedState, model: Model, request: Request) -> CheckedState:
     """Near the border of two solvers, solve with both: a small net flux magnifies their errors."""
-    rival, own = RIVALS.get(found.solver), _equation_error(found)
-    if not rival or own < NEGLIGIBLE or model_error(model, rival, found.steady) > AS_GOOD * own:
+    steady = found.steady
+    if (own := model_error(model, found.solver, steady)) < 3 * NEGLIGIBLE:
         return found
-    if model.shape.has_wall or found.steady.phonons > MOST_TO_COMPARE:
-        return found  # the rate equation would take many seconds
+    quick = [name for name, row in SOLVERS.items() if row.quick and name != found.solver]
+    if model.shape.has_wall or steady.phonons > MOST_TO_COMPARE:
+        quick = [name for name in quick if name != "rates"]  # it would take many seconds
+    errors = {name: choice_error(model, name, steady, request) for name in quick}
+    rival = min(errors, key=errors.__getitem__)
+    if errors[rival] > AS_GOOD * own or not is_practical(model, rival, steady):
+        return found
     try:
-        other = _solved(model, rival, request)
+        other = _solved(model, rival, _frugal(model, request))
     except ShuttleError:
         return found
-    values = found.steady.values
-    shared = (name for name in COMPARED if 0 < abs(values.get(name, 0)) < math.inf)
-    gaps = ((cutoff_error(model, q, values, other.steady[q]), q) for q in shared)
-    gap, name = max(gaps, default=(0, ""))
-    if other.fault or gap <= 2 * allowed:
+    values, theirs = steady.values, other.steady.values
+    shared = (q for q in COMPARED if 0 < abs(values.get(q, 0) + 0 * theirs.get(q, 0)) < math.inf)
+    gap, name = max(
+        ((cutoff_error(model, q, values, theirs[q]), q) for q in shared), default=(0, "")
+    )
+    if other.fault or gap <= 2 * request.allowed:
         return found
+    if not SOLVERS[found.solver].sequential and cotunnelling(model, other.steady).error > gap / 2:
+        return found  # the rival's missing width accounts for the gap
     return found.with_diagnostic(
         ModelWarning,
         f"The solvers {found.solver} and {rival} are about equally good here, but differ "
@@ -71,23 +109,46 @@ def _cross_checked(
     )
 
 
+def _shortfall(found: CheckedState, request: Request) -> float:
+    """The larger of the equation's error and the numerics'."""
+    numerical = found.error if found.error > request.tolerance else 0.1 * bool(found.fault)
+    return max(model_error(found.steady.model, found.solver, found.steady), numerical)
+
+
+def _lacks(found: CheckedState, request: Request) -> bool:
+    """Whether a quantity that is wanted is NaN, though another solver would give it."""
+    wanted = (*request.wanted, *["fano"] * request.fano)
+    return any(name in found.unchecked and math.isnan(found.steady[name]) for name in wanted)
+
+
 def _best(model: Model, request: Request) -> CheckedState:
     """The first solver that holds and converges. Failing that, the one that comes nearest."""
     model.require_steady_state(leads_damp=True)
-    model, request = replace(model, levels=AUTO), replace(request, most_levels=AFFORDABLE)
-    allowed, failures = request.allowed, []
-    best, shortfall = None, math.inf
-    candidates = _candidates(model)
+    model = replace(model, levels=AUTO)
+    request = replace(request, most_levels=AFFORDABLE, advise=False)
+    # Without detailed balance, the Lindblad equation is the model itself, and so goes first.
+    left = [*dict.fromkeys(["quantum"] * (not model.detailed_balance) + [*DETERMINISTIC])]
     if request.matrix:
         with suppress(ShuttleError):
             return _solved(model, "quantum", request)
-        del candidates["quantum"]
-    for solver, expected in candidates.items():
-        # The error of the phase-space solver is known only once it has found the phonons.
-        if best and expected >= shortfall and solver != "phase_space":
+        left.remove("quantum")
+    best: CheckedState | None = None
+    shortfall, failures = math.inf, []
+    while left:
+        known = best.steady if best else None
+        left.remove(solver := _next_solver(model, left, known, request))
+        least = _least_error(model, solver, known)
+        # Another solver's phonons tell the error only roughly, and a quick one is worth a try.
+        worth = shortfall * (2 if SOLVERS[solver].quick else 0.5)
+        if best and shortfall <= request.allowed:
+            worth = request.allowed
+        if least == math.inf or least > max(worth, request.allowed):
+            continue
+        if best and not is_practical(model, solver, known):
             continue
         try:
-            found = _solved(model, solver, request)
+            hopeless = least > 2 * request.allowed and (best or SOLVERS[solver].uses_levels)
+            found = _solved(model, solver, _frugal(model, request) if hopeless else request)
         except ShuttleError as error:
             failures.append(f"{solver}: {error}")
             continue
@@ -95,10 +156,9 @@ def _best(model: Model, request: Request) -> CheckedState:
             found = found.with_diagnostic(
                 CutoffWarning, f"The cutoff leaves an error of {found.error:.1g}."
             )
-        numerical = found.error if found.error > request.tolerance else 0.1 * bool(found.fault)
-        error_of_both = max(_equation_error(found), numerical)
-        if error_of_both <= allowed and not found.fault:
-            return found if found.doubt else _cross_checked(found, model, request, allowed)
+        error_of_both = _shortfall(found, request)
+        if error_of_both <= request.allowed and not found.fault and not _lacks(found, request):
+            return found if found.doubt else _cross_checked(found, model, request)
         if error_of_both < shortfall or not best:
             best, shortfall = found, error_of_both
     if best is None:

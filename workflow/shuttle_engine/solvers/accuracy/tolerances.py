@@ -25,6 +25,8 @@ SLOW = ("power_load_noise", "uncertainty_load")
 LAGGING = ("third_cumulant",)
 DIAGNOSTICS = ("top_population", "energy_rate", "control_generator")  # are checks themselves
 FLUXES = ("heat_hot", "heat_cold", "control", "power_field", "power_load")
+# These do not drive the refinement of a grid. Each is NaN where the grid has not settled it.
+RATIOS = {name: row.divides_by for name, row in QUANTITIES.items() if row.divides_by or row.follows}
 
 
 def unchecked(model: Parameters) -> tuple[str, ...]:
@@ -73,6 +75,33 @@ def natural_size(sizes: Mapping[str, float], name: str) -> float:
     """A quantity's own entry in `sizes`, or else that of the `scale` in its row, or else 0."""
     scale = QUANTITIES[name].scale if name in QUANTITIES else ""
     return sizes.get(name, sizes.get(scale, 0.0))
+
+
+def grid_changes(
+    fine: Mapping[str, float],
+    coarse: Mapping[str, float],
+    both_ways: Mapping[str, float],
+    skip: Iterable[str] = (),
+) -> dict[str, float]:
+    """The relative change of each quantity between two grids.
+
+    A net flow near zero is judged against the flows both ways, and a ratio against 0.1.
+    """
+    found = {}
+    for name, value in fine.items():
+        size = natural_size(both_ways, name) or 0.1 * (name in RATIOS)
+        undefined = name in skip or (name in RATIOS and math.isnan(value))
+        if value == coarse[name] or name.startswith("carnot") or undefined:
+            found[name] = 0.0
+        else:
+            change = abs(value - coarse[name]) / max(abs(value), NEAR_ZERO * size, 1e-300)
+            found[name] = math.inf if math.isnan(change) else change
+    return found
+
+
+def worst_change(changes: Mapping[str, float]) -> tuple[float, str]:
+    """The largest of the `grid_changes` that drive the refinement, and its quantity."""
+    return max((change, name) for name, change in changes.items() if name not in RATIOS)
 
 
 def _natural_sizes(model: Parameters, values: Any) -> dict[str, float]:

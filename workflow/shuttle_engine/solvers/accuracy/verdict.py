@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from shuttle_engine.errors import ModelWarning, ShuttleWarning, warn
-from shuttle_engine.physics.parameters import AUTO, MAX_LEVELS
+from shuttle_engine.physics.parameters import AUTO, MAX_LEVELS, MAX_POPULATIONS
 from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
 from shuttle_engine.solvers.results.base import marked
 from shuttle_engine.solvers.results.steady import Steady
@@ -24,7 +24,11 @@ class Request:
     matrix: bool = False  # a density matrix is wanted, so "auto" takes one if it can
     waive: bool = False  # a quantity that converges slowly is listed as unchecked, and not chased
     second_cutoff: bool = True  # judge a given number of levels by solving at another too
-    most_levels: int = MAX_LEVELS
+    most_levels: int = MAX_LEVELS  # of a density matrix
+    most_populations: int = MAX_POPULATIONS  # levels of the rate equation
+    memory_share: float = 1  # of the most that a grid may take
+    wanted: tuple[str, ...] = ()  # "auto" prefers a solver that gives these quantities
+    advise: bool = True  # a doubt may name another solver
     options: Mapping[str, Any] = field(default_factory=dict)  # charge, observables, operators
 
     @property
@@ -81,6 +85,9 @@ class CheckedState:
 
     def reported(self) -> Any:
         """The same, after a warning for each diagnostic."""
+        self.warn()
+        return self.result
+
+    def warn(self) -> None:
         for each in sorted(self.diagnostics, key=lambda each: not isinstance(each, ModelWarning)):
             warn(str(each), type(each))
-        return self.result

@@ -11,6 +11,8 @@ from shuttle_engine.physics.parameters import Parameters
 from shuttle_engine.solvers.accuracy.approximations import Motion, Ratio, motion_of, sidebands
 from shuttle_engine.solvers.results.steady import Steady
 
+QUICK_LEVELS = 128
+
 
 def _broken_balance(model: Parameters, motion: Motion) -> list[Ratio]:
     """Where the Lindblad equation breaks detailed balance, with the leads taken over the swing."""
@@ -27,9 +29,11 @@ def _broken_balance(model: Parameters, motion: Motion) -> list[Ratio]:
     friction = model.friction(motion.charge)
     damping = friction + drag + lagging.sum() + 1e-300
     spare = abs(motion.energy - model.spacing * (model.n_load + 0.5)) if model.lift else math.inf
-    shift = model.field**2 * motion.charge / 2 / min(motion.energy, spare + 1e-300)
+    shift = model.field**2 * motion.charge / 2 / min(motion.thermal(model), spare + 1e-300)
     pull = friction * float(lagging @ total) / damping
-    heating = float(false_kicks / motion.energy + drag) / damping
+    # The leads' friction comes with too little noise, by the share of a phonon in kT.
+    false_kicks += lagging.sum() * model.spacing**2 / (8 * temperatures.min())
+    heating = float(false_kicks / motion.thermal(model) + drag) / damping
     return [
         Ratio(
             "small_displacement",
@@ -55,7 +59,28 @@ def _broken_balance(model: Parameters, motion: Motion) -> list[Ratio]:
     ]
 
 
+def _false_flow(model: Parameters, steady: Steady, motion: Motion, broken: float) -> Ratio:
+    """A false heating moves the island toward one lead, which pumps a current at no bias."""
+    pumped = steady._crossing * broken * min(model.eta * math.sqrt(motion.energy), 1)
+    value = pumped / abs(steady.current) if steady.current else 0.0
+    return Ratio(
+        "false_current",
+        value,
+        value,
+        "The current that the Lindblad equation would drive in equilibrium, over the net current,",
+        "That equation lacks detailed balance",
+    )
+
+
 def small_parameters(model: Parameters, steady: Steady | None) -> list[Ratio]:
-    """What the Lindblad equation takes to be small. Detailed balance adds to the list."""
-    broken = _broken_balance(model, motion_of(model, steady)) if model.detailed_balance else []
+    """Without detailed balance, the Lindblad equation is the model itself."""
+    motion = motion_of(model, steady)
+    broken = _broken_balance(model, motion) if model.detailed_balance else []
+    if broken and steady is not None and steady._events:
+        broken.append(_false_flow(model, steady, motion, max(each.value for each in broken)))
     return [sidebands(model), *broken]
+
+
+def is_practical(model: Parameters, steady: Steady | None) -> bool:
+    motion = motion_of(model, steady)
+    return (9 * motion.energy + model.field**2 / 2) / model.spacing < QUICK_LEVELS

@@ -129,12 +129,19 @@ class Equations:
         plain += self._overlaps(slopes, grid.trial_slopes, terms["radial_spread"])
         return plain, self._overlaps(slopes, grid.values, terms["mixed_spread"])
 
-    def blocks(self, shift: complex = 0) -> Array:
-        """The rows of L - shift, shape (splines, 2, angles, OFFSETS, 2, angles)."""
+    def blocks(self, shift: complex = 0, smoothing: Array | None = None) -> Array:
+        """The rows of L - shift, shape (splines, 2, angles, OFFSETS, 2, angles).
+
+        `smoothing` is a further diffusion of ρ/W along the radius.
+        """
         grid, terms, (_, _, derivative, count) = self.grid, self.terms, self.grid.angles
         plain, right = self._radial_flow(grid.slopes, slice(None))
         own = terms["plain"] - shift * np.eye(2)[:, :, None, None]
         plain = plain + self._overlaps(grid.values, grid.values, own)
+        if smoothing is not None:
+            plain -= self._overlaps(
+                grid.slopes, grid.slopes, np.eye(2)[:, :, None, None] * smoothing
+            )
         left = self._overlaps(grid.values, grid.values, terms["angular"])
         left += self._overlaps(grid.values, grid.trial_slopes, terms["mixed_spread"])
         both = self._overlaps(grid.values, grid.values, terms["angular_spread"])

@@ -11,8 +11,7 @@ import numpy as np
 
 from shuttle_engine.physics.jumps import steepness
 from shuttle_engine.physics.model import Model
-from shuttle_engine.quantities import QUANTITIES
-from shuttle_engine.solvers.accuracy.tolerances import NEAR_ZERO, natural_size
+from shuttle_engine.solvers.accuracy.tolerances import grid_changes, worst_change
 from shuttle_engine.solvers.phase_space.envelope import DEPTH, Envelope
 from shuttle_engine.solvers.phase_space.grid import (
     Angles,
@@ -32,8 +31,6 @@ MOST_CELLS = 600
 WIDE = 6  # an orbit along which a rate changes by more than e to this power
 SPILL = 1e-5  # the share of the state that may lie in a cell at the grid's edge
 DEPTHS = tuple(factor * DEPTH for factor in (0.8, 1, 1.3, 1.7, 2.3, 3.2))
-# These do not drive the refinement. Each is NaN where the grid has not settled it.
-RATIOS = {name: row.divides_by for name, row in QUANTITIES.items() if row.divides_by or row.follows}
 
 
 class Refined(NamedTuple):
@@ -45,25 +42,7 @@ class Refined(NamedTuple):
 
     @property
     def error(self) -> float:
-        return _worst(self.changes)[0]
-
-
-def _changes(fine: Solution, coarse: Solution) -> dict[str, float]:
-    """A net flow near zero is judged against the flows both ways, and a ratio against 0.1."""
-    found = {}
-    for name, value in fine.values.items():
-        other, size = coarse.values[name], natural_size(fine.both_ways, name)
-        size = size or 0.1 * (name in RATIOS)
-        if value == other or name.startswith("carnot") or (name in RATIOS and math.isnan(value)):
-            found[name] = 0.0
-        else:
-            change = abs(value - other) / max(abs(value), NEAR_ZERO * size, 1e-300)
-            found[name] = math.inf if math.isnan(change) else change
-    return found
-
-
-def _worst(changes: Mapping[str, float]) -> tuple[float, str]:
-    return max((change, name) for name, change in changes.items() if name not in RATIOS)
+        return worst_change(self.changes)[0]
 
 
 def angles_for(model: Model, envelope: Envelope, count: int) -> Angles:
@@ -124,19 +103,20 @@ class Grids:
 
     def changes(self, size: Size, ladder: str) -> dict[str, float]:
         """The changes from the next smaller grid in one of the three: depth, cells or angles."""
-        return _changes(self[size], self[size._replace(**{ladder: getattr(size, ladder) - 1})])
+        fine, coarse = self[size], self[size._replace(**{ladder: getattr(size, ladder) - 1})]
+        return grid_changes(fine.values, coarse.values, fine.both_ways)
 
 
 def _next_size(grids: Grids, size: Size, allowed: float) -> tuple[Size, dict[str, float]]:
     """The grid to try next, which is this one if it is enough, and the changes that say so."""
     found = [grids.changes(size, ladder) for ladder in ("cells", "angles")]
-    radial, angular = (_worst(each)[0] for each in found)
+    radial, angular = (worst_change(each)[0] for each in found)
     if angular > 0.1 and grids.envelope.contrast[grids.envelope.span(DEPTH)].max() < 1:
         radial = 0  # too few angles misplace a ring, and no number of cells mends that
     step = Size(size.depth, size.cells + (radial > allowed), size.angles + (angular > allowed))
     if step == size:
         found.append(grids.changes(size._replace(angles=size.angles - 1), "depth"))
-        if _worst(found[-1])[0] > allowed or not grids[size].spill <= SPILL:
+        if worst_change(found[-1])[0] > allowed or not grids[size].spill <= SPILL:
             step = Size(size.depth + 1, size.cells, size.angles)
     return step, {name: max(each[name] for each in found) for name in found[0]}
 
@@ -165,7 +145,7 @@ def refined(
 def _note(
     envelope: Envelope, fine: Solution, changes: Mapping[str, float], allowed: float, cramped: bool
 ) -> str:
-    change, name = _worst(changes)
+    change, name = worst_change(changes)
     if not math.isnan(envelope.unreachable):
         return (
             f"The oscillator has a second state, near {envelope.unreachable:.3g} phonons, which it "

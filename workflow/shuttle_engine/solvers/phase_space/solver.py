@@ -4,11 +4,11 @@ import math
 
 from shuttle_engine.errors import ShuttleWarning
 from shuttle_engine.physics.model import Model
-from shuttle_engine.solvers.accuracy.tolerances import NEAR_ZERO, natural_size
+from shuttle_engine.solvers.accuracy.tolerances import NEAR_ZERO, RATIOS, natural_size
 from shuttle_engine.solvers.accuracy.verdict import CheckedState, Request
 from shuttle_engine.solvers.phase_space.envelope import envelope_of
 from shuttle_engine.solvers.phase_space.grid import Grid
-from shuttle_engine.solvers.phase_space.refinement import RATIOS, Refined, refined
+from shuttle_engine.solvers.phase_space.refinement import MOST_BYTES, Refined, refined
 from shuttle_engine.solvers.phase_space.solve import Solution, solve_on_grid
 from shuttle_engine.solvers.results.steady import PhaseSpaceState
 from shuttle_engine.solvers.shared.conductance import bias_scale, slope_of_current
@@ -61,5 +61,6 @@ def solve(model: Model, request: Request) -> CheckedState:
 
     with solving("phase space"):
         envelope = envelope_of(model)
-        found = refined(model, envelope, on_grid, request.tolerance)
+        memory = request.memory_share * MOST_BYTES
+        found = refined(model, envelope, on_grid, request.tolerance, memory)
     return checked_state(model, _resolved(found, request.tolerance), found)

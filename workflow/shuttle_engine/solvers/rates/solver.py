@@ -1,5 +1,6 @@
 """The solver "rates", at the model's own levels or at those that it needs."""
 
+import math
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
@@ -43,7 +44,7 @@ def solve(model: Model, request: Request) -> CheckedState:
     if not model.chooses_levels:
         other = round(model.levels * (1.5 if model.levels < 100 else 0.75))
         return _judged(at(model.levels), at(other), request.tolerance, 1)
-    most = MOST_WITH_A_WALL if model.shape.has_wall else MAX_POPULATIONS
+    most = min(request.most_populations, MOST_WITH_A_WALL if model.shape.has_wall else math.inf)
     fewest = likely_levels(model)
     for below, levels in pairwise(LADDER):
         if not fewest <= levels <= most:

@@ -28,6 +28,12 @@ class Steady(Result[float]):
         """The name of the solver that found it."""
         raise NotImplementedError
 
+    @property
+    def _crossing(self) -> float:
+        """The electrons that cross from one lead to the other in unit time, either way."""
+        source, drain = self._events or (math.nan, math.nan)
+        return max(abs(self.current), source * drain / (source + drain) if source * drain else 0.0)
+
     def to_frame(self) -> "DataFrame":
         """One row. A mark that fails is a further column, and so is the note then."""
         marks = {name: each for name, each in self._mark_columns().items() if name not in self}
@@ -111,6 +117,37 @@ class PhaseSpaceState(Steady):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class BroadenedState(Steady):
+    """The mean `potential` and the probability `density`, at the `positions`.
+
+    `distribution` is the probability density of the `energies`, which count from the deepest
+    minimum. With several wells, `branches` numbers the family of orbits that each energy is of.
+    `grid_error` is the largest relative change of any quantity on coarser grids.
+    """
+
+    positions: Array
+    potential: Array
+    density: Array
+    energies: Array
+    branches: Array
+    distribution: Array
+    grid_error: float = math.nan
+    note: str = ""
+    _evidence: dict[str, float] = field(default_factory=dict)  # for the estimates of the errors
+
+    @property
+    def solver(self) -> str:
+        return "broadened"
+
+    @property
+    def _crossing(self) -> float:
+        return self._evidence["exchange"]
+
+    def _describe(self, details: str) -> str:
+        return f"BroadenedState({details})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class ClassicalSteadyState(Steady):
     """Each quantity NAME has its standard error in NAME_error.
 
@@ -142,9 +179,15 @@ class ClassicalSteadyState(Steady):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Resonance(Result[float]):
-    """`frequency`, `linewidth` and `quality`. If the grid did not converge, `note` says why."""
+    """`frequency`, `linewidth` and `quality`. If the grid did not converge, `note` says why.
+
+    `spectrum` is that of x around the line, symmetrised, at the angular frequencies `omegas`.
+    """
 
     note: str = ""
+    solver: str = "phase_space"
+    omegas: Array | None = None
+    spectrum: Array | None = None
 
     def to_frame(self) -> "DataFrame":
         """One row."""

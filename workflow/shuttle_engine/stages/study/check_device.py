@@ -28,7 +28,7 @@ def run(job: Job) -> None:
         f"The approximation {row.check} {'fails' if row.verdict == 'fails' else 'is marginal'}: "
         f"its ratio is {row.ratio:.2g}."
         for row in checks.itertuples()
-        if row.verdict in ("fails", "marginal") and row.check != "negligible_friction"  # not ours
+        if row.verdict in ("fails", "marginal")
     ]
     verdict = accuracy_text([steady.note] if steady.note else [], f"by the {solved.solver} solver.")
     write_text(job.outputs[2], "\n".join([verdict, *doubts]) + "\n")

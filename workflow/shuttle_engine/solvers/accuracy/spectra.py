@@ -1,0 +1,103 @@
+"""The choice of a solver for the spectrum of x and its peak, and the verdict on the result."""
+
+import math
+from collections.abc import Callable
+from importlib import import_module
+from types import ModuleType
+from typing import TypeVar
+
+from shuttle_engine.arrays import Array
+from shuttle_engine.errors import ModelWarning, ShuttleError
+from shuttle_engine.physics.model import Model
+from shuttle_engine.physics.parameters import AUTO
+from shuttle_engine.solvers.accuracy.approximations import Ratio, motion_of
+from shuttle_engine.solvers.accuracy.cotunnelling import missing_shift
+from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
+from shuttle_engine.solvers.accuracy.validity import in_words, model_doubt, model_error
+from shuttle_engine.solvers.accuracy.verdict import CheckedState
+from shuttle_engine.solvers.results.steady import BroadenedState, Resonance, Steady
+from shuttle_engine.solvers.shared.line import Line
+from shuttle_engine.solvers.table import SOLVERS, WITH_SPECTRUM
+
+Found = TypeVar("Found")
+
+
+def _line_ratio(model: Model, steady: Steady, line: Line) -> Ratio:
+    """A sharp line shows errors that no mean does."""
+    if isinstance(steady, BroadenedState):
+        return import_module(SOLVERS[steady.solver].module("limits")).line_error(
+            model, steady, line
+        )
+    motion = motion_of(model, steady)
+    quartic = 1.5 * abs(model.duffing) * (motion.energy + model.field**2 * motion.charge)
+    value = (missing_shift(model, steady) + quartic) / line.linewidth
+    return Ratio(
+        "whole_shift",
+        value,
+        value / max(abs(line.frequency - model.spacing) / line.linewidth, 1),
+        "The shift that the level's width or duffing would add, over the linewidth,",
+        "This solver leaves both out",
+    )
+
+
+def _best(
+    model: Model,
+    solver: str,
+    tolerance: float,
+    compute: Callable[[ModuleType], tuple[Found, Line, CheckedState]],
+) -> tuple[Found, CheckedState]:
+    """By the first solver that holds, or else the nearest. "broadened" is the quicker one."""
+    if not isinstance(solver, str) or solver not in (*WITH_SPECTRUM, AUTO):
+        raise ShuttleError(f"solver is {solver!r}; choose from {', '.join(WITH_SPECTRUM)}, auto.")
+    order = [solver]
+    if solver == AUTO:
+        takes = model_error(model, "broadened") < math.inf
+        order = ["broadened"] * takes + ["phase_space"]
+    allowed, best, shortfall = max(tolerance, TOLERANCE), None, math.inf
+    for name in order:
+        if best and model_error(model, name, best[1].steady) >= shortfall:
+            continue
+        try:
+            found, line, state = compute(import_module(SOLVERS[name].module("resonance")))
+        except ShuttleError:
+            if best or name != order[-1]:
+                continue
+            raise
+        ratio = _line_ratio(model, state.steady, line)
+        doubt = model_doubt(model, name, state.steady, allowed, advise=False)
+        doubt = f"{in_words(ratio)} {doubt}".strip() if ratio.error > allowed else doubt
+        error = max(model_error(model, name, state.steady), ratio.error, 0.1 * bool(state.fault))
+        if error < shortfall or not best:
+            best, shortfall = (found, state.with_diagnostic(ModelWarning, doubt)), error
+        if shortfall <= allowed:
+            break
+    assert best
+    return best
+
+
+def checked_resonance(
+    model: Model, solver: str = AUTO, tolerance: float = TOLERANCE
+) -> tuple[Resonance, CheckedState]:
+    """The line, not yet marked, and the verdict on it."""
+
+    def compute(code: ModuleType) -> tuple[Resonance, Line, CheckedState]:
+        line, spectrum, state = code.resonance_line(model, tolerance)
+        values = {**line._asdict(), "quality": line.frequency / line.linewidth}
+        omegas = line.surroundings()
+        return Resonance(model, values, "", state.solver, omegas, spectrum(omegas)), line, state
+
+    return _best(model, solver, tolerance, compute)
+
+
+def checked_spectrum(model: Model, omegas: Array, solver: str) -> tuple[Array, CheckedState]:
+    """The symmetrised spectrum of x. It is judged as its line is, if it has one."""
+
+    def compute(code: ModuleType) -> tuple[Array, Line, CheckedState]:
+        spectrum, state = code.position_spectrum(model, omegas, TOLERANCE)
+        try:
+            line = code.resonance_line(model, 10 * TOLERANCE)[0]
+        except ShuttleError:
+            line = Line(model.spacing, model.spacing)
+        return spectrum, line, state
+
+    return _best(model, solver, TOLERANCE, compute)

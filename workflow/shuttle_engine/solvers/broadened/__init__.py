@@ -1,0 +1,1 @@
+"""A level of any width: exact electrons, and an oscillator whose energy diffuses."""
