@@ -34,7 +34,7 @@ def _plain_ticks(figure: Figure) -> None:
     """Set tick labels as text, unless the axis shows a power of ten. Mathtext is slow to parse."""
     for axis in figure.findobj(Axis):
         if type(formatter := axis.get_major_formatter()) is ScalarFormatter:
-            formatter.set_locs(axis.get_majorticklocs().tolist())
+            formatter.set_locs([*axis.get_majorticklocs()])
             if not formatter.get_offset():
                 formatter.set_useMathText(False)
 
