@@ -181,7 +181,7 @@ def test_a_result_is_written_through_a_link_and_never_over_a_folder(tmp_path):
 
 @pytest.mark.filterwarnings("ignore:The 'future.infer_string' option")
 def test_a_gap_in_text_of_pandas_3_is_a_gap_in_pandas_2(tmp_path):
-    """The option switches between the two versions' meanings of the type "str"."""
+    """Under pandas 2, the option writes the file as pandas 3 would."""
     with pd.option_context("future.infer_string", True):
         save_result(pd.DataFrame({"note": ["x", None]}, ["a", None]), tmp_path / "gap.parquet")
     with pd.option_context("future.infer_string", False):
