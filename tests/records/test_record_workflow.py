@@ -76,8 +76,11 @@ def test_the_trace_template_gives_two_rates_from_any_layout_and_says_what_it_rea
     trace = pd.read_csv(tmp_path / "simulated_trace.csv", comment="#")
     rows = trace.iloc[:, 1].to_csv(sep=";", header=False)
     (tmp_path / "scope.txt").write_text(f"4000;2\n{rows}")
-    config["records"]["simulated"] |= {"file": "scope.txt", "column": 1, "interval": 0.025}
-    config["records"]["simulated"] |= {"skip_rows": 1, "separator": ";"}
+    record = config["records"]["simulated"]
+    record |= {"file": "scope.txt", "skip_rows": 1, "separator": ";"}
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump(config))
+    assert "interval: ..., column: 1}" in run([COMMAND, "run"], tmp_path, ok=False)
+    record |= {"column": 1, "interval": 0.025}
     config["figures"] = {"dpi": 40, "formats": "png"}
     (tmp_path / "config.yaml").write_text(yaml.safe_dump(config))
     snakemake(tmp_path)

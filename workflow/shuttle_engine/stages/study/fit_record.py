@@ -1,17 +1,19 @@
 """Fit one measured record, and replay it at the result."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from shuttle_engine.devices.device import Device
-from shuttle_engine.errors import accuracy_text, holding_warnings
+from shuttle_engine.errors import ShuttleError, accuracy_text, holding_warnings
 from shuttle_engine.physics.model import Model
 from shuttle_engine.records.detector import Detector
 from shuttle_engine.records.fit.fit_rates import fit_rates, without_leads
 from shuttle_engine.records.fit.fit_record import fit_record
 from shuttle_engine.records.parameters import TWO_RATES, ModelOrDevice, TwoRates
+from shuttle_engine.records.reading.columns import Unclear
 from shuttle_engine.records.reading.files import holds
 from shuttle_engine.records.reading.read_jumps import read_jumps
 from shuttle_engine.records.reading.read_trace import read_trace
@@ -45,6 +47,17 @@ def _read(path: Path, record: dict[str, Any]) -> pd.DataFrame:
     ):
         return read_trace(path, interval=record["interval"], **options)
     return read_jumps(path, trajectories=record["trajectories"], **options)
+
+
+def _as_keys(refusal: Unclear) -> ShuttleError:
+    """A run's summary shows only the first line, so put the advice there, as keys of the config."""
+    first, _, rest = str(refusal).partition("\n")
+    if not (call := re.search(r"^ +read_\w+\(.*?['\"], (\w+=.*)\)$", rest, re.M)):
+        return refusal
+    keys = call[1].replace("=", ": ")
+    return ShuttleError(
+        f"{first} Give the record keys such as {{{keys}}}; its log has more.\n{rest}"
+    )
 
 
 def _system(job: Job, frame: pd.DataFrame) -> tuple[ModelOrDevice, pd.DataFrame]:
@@ -118,7 +131,10 @@ def run(job: Job) -> None:
         "initial": None if record["initial"] == "ground" else record["initial"],
     }
     with holding_warnings() as heard:
-        frame = _read(Path(record["file"]), record)
+        try:
+            frame = _read(Path(record["file"]), record)
+        except Unclear as refusal:
+            raise _as_keys(refusal) from None
         system, frame = _system(job, frame)
         read = _what_was_read(frame.attrs["read"], record, system)
         if isinstance(system, TwoRates):
