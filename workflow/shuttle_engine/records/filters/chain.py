@@ -50,8 +50,8 @@ def two_states(model: Model, steady: bool) -> Chain:
 
 
 def uncoupled_means(model: Model, t: Array, omega: float, steady: bool) -> dict[str, Array]:
-    """An uncoupled oscillator's means; none with a hot bath, whose heat needs the charge."""
-    if model.gamma or model.kappa_hot:
+    """An uncoupled oscillator's means; none with a hot bath or duffing, which change them."""
+    if model.gamma or model.kappa_hot or model.duffing:
         return {}
     warmed = np.ones(()) if steady else -np.expm1(-model.damping * omega * (t - t[0]))
     means = {"phonons": model.n_damping * warmed, "p": 0.0} | (

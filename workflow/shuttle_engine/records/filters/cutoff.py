@@ -34,6 +34,8 @@ def _steady(model: Model, factor: float) -> RateState:
 def _is_enough(model: Model, factor: float) -> bool:
     """A long record reaches rarely occupied levels, so be strict while that is cheap."""
     margin = 0.003 if model.levels < CHEAP_LEVELS else 0.5
+    if factor > 1 and model.levels < 3 * CHEAP_LEVELS:  # the larger ħ has an error of its own
+        margin = min(margin, 0.05)
     return not population_doubts(_steady(model, factor), margin)
 
 
@@ -66,6 +68,12 @@ def judge_populations(model: Model, tops: Array, factor: float, opening: str = "
     """Warn of the cutoff and of the equation. `tops` is the top levels' population in time."""
     steady = _steady(model, factor) if _settles(model) else None
     found = (population_doubts(steady) if steady else []) or conditional_doubts(tops[None])
-    if found:
+    if found and factor > 1:
+        warn(
+            f"{opening}levels is auto, but this record takes the oscillator above the levels that "
+            f"hold its steady state: {'; '.join(found)}. Check the parameters that drive it.",
+            CutoffWarning,
+        )
+    elif found:
         warn(opening + population_advice(model, found), CutoffWarning)
     warn_of_the_model(model, "rates", steady)

@@ -54,7 +54,7 @@ def with_larger_hbar(model: Model, factor: float) -> Model:
     if model.kappa_hot:
         phonons = bose(_temperature(model, model.n_hot) / factor, model.spacing)
         changes["gamma"] = 2 * model.spacing * model.kappa_hot * phonons
-    return model.replace(eta=model.eta * root, **changes)
+    return model.replace(eta=model.eta * root, duffing=model.duffing * factor, **changes)
 
 
 def _with_less_recoil(rates: Array, recoil: Array, kept: float) -> Array:
