@@ -100,6 +100,8 @@ def sweep_needs():
     def estimate(wildcards):
         sweep, parameters = settings.sweeps[wildcards.sweep], settings.sweep(wildcards.sweep)
         points = -(-sweep.size // sweep.jobs)
+        if "drive" in parameters:
+            return needs(solves=points * len(parameters["drive"]))
         levels = max(
             sweep.axes.get("levels")
             or [parameters.get("model", parameters.get("device"))["levels"]]

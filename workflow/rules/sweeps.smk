@@ -22,12 +22,33 @@ rule solve_sweep:
         STAGE
 
 
+rule solve_response:
+    """One share of a driven sweep's lines. Each backbone is kept in results/sweeps/points/."""
+    output:
+        "results/sweeps/sweep_{sweep}/share_{share}/lines.parquet",
+    log:
+        "logs/solve_response/{sweep}_{share}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **sweep_needs(),
+    params:
+        job=job(
+            "solve_response",
+            more=lambda wildcards: settings.sweep(wildcards.sweep)
+            | {"share": int(wildcards.share), "shares": settings.sweeps[wildcards.sweep].jobs},
+        ),
+    shell:
+        STAGE
+
+
 rule collect_sweep:
     """Join the shares, derive the ratios, and mark what is not converged or not settled."""
     input:
         lambda wildcards: expand(
-            "results/sweeps/sweep_{sweep}/share_{share}/points.parquet",
+            "results/sweeps/sweep_{sweep}/share_{share}/{piece}.parquet",
             sweep=wildcards.sweep,
+            piece="points" if settings.sweeps[wildcards.sweep].drive is None else "lines",
             share=range(settings.sweeps[wildcards.sweep].jobs),
         ),
     output:

@@ -46,6 +46,8 @@ if TYPE_CHECKING:
     from shuttle_engine.solvers.trajectories import trajectories
     from shuttle_engine.solvers.waiting_times import waiting_times
     from shuttle_engine.storage.results import load_result, save_result
+    from shuttle_engine.sweeps.backbone import backbone
+    from shuttle_engine.sweeps.response import response
     from shuttle_engine.sweeps.sweep import sweep
 
 __all__ = [
@@ -67,6 +69,7 @@ __all__ = [
     "ShuttleWarning",
     "SteadyState",
     "Trajectories",
+    "backbone",
     "classical_steady_state",
     "classical_trajectories",
     "correlation",
@@ -82,6 +85,7 @@ __all__ = [
     "read_trace",
     "replay",
     "resonance",
+    "response",
     "save_result",
     "simulate_trace",
     "steady_state",
@@ -121,6 +125,8 @@ _MODULES = {
     "solvers.noise_spectrum": "noise_spectrum",
     "solvers.waiting_times": "waiting_times",
     "storage.results": "load_result save_result",
+    "sweeps.backbone": "backbone",
+    "sweeps.response": "response",
     "sweeps.sweep": "sweep",
     # No user builds these, but pickles name them.
     "devices.si": "InSI",

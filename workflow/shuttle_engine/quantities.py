@@ -123,7 +123,11 @@ QUANTITIES = {
     ),
 }
 
-# Columns that no sweep lists as a result, but that a figure may have on an axis.
+# What a sweep with a drive gives, and its usual panels.
+DRIVEN = ("amplitude", "phase", "x", "charge", "current")
+DRIVEN_PANELS = ("current", "amplitude")
+
+# Columns that no steady state has, but that a figure may have on an axis.
 _OTHER_AXES = {
     "p": Quantity(MOMENTUM, r"$\langle p\rangle$"),
     "rate": Quantity(RATE, r"tunnelling rate $\Gamma_s=\Gamma_d$", "tunnelling rate"),
@@ -133,6 +137,11 @@ _OTHER_AXES = {
     "level_height": Quantity(ENERGY, r"level above $\mu$"),
     "noise_seen": Quantity(NUMBER, "share of the noise that is seen"),
     "grid_error": Quantity(NUMBER, "error of the grid"),
+    "drive": Quantity(FORCE, "drive $F$"),
+    "drive_frequency": Quantity(RATE, r"drive frequency $\Omega$", "drive frequency"),
+    "amplitude": Quantity(LENGTH, "amplitude"),
+    "phase": Quantity("rad", "phase lag"),
+    "damping": Quantity(RATE, "damping $K$"),
 }
 ROWS = (
     QUANTITIES
@@ -146,7 +155,7 @@ _PLAIN_COLUMNS = {
     "ratio ratio_check ratio_shift size particles trajectories crater crater_null craters "
     "converged settled truncation_error time_step_error sampled_phonons detailed_balance valid "
     "quality",
-    TEXT: "channel quantity well note solver unchecked run",
+    TEXT: "channel quantity well note solver unchecked run direction",
     TIME: "t",
     RATE: "omega coupling_source coupling_drain slowest_rate frequency linewidth",
     LENGTH: "gap x_observed",

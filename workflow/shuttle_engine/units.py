@@ -25,7 +25,7 @@ TEMPERATURE = "hbar omega/k_B"
 HEATING = "M omega^2/hbar"  # of γ
 QUARTIC = "M^2 omega^3/hbar"  # of β
 
-_IN_HERTZ = ("resonance_frequency", "frequency", "linewidth")
+_IN_HERTZ = ("resonance_frequency", "drive_frequency", "frequency", "linewidth")
 
 
 def carried_units(frame: Any) -> dict[Any, str]:

@@ -37,6 +37,7 @@ _PIECES = {
     r"unconditional/gamma_[^/]+/step_error": "measure_step_error",
     r"unconditional/gamma_[^/]+/noise": "solve_noise",
     r"sweeps/sweep_[^/]+/share_\d+/points|sweeps/points/[0-9a-f]{24}": "solve_sweep",
+    r"sweeps/sweep_[^/]+/share_\d+/lines|sweeps/points/[0-9a-f]{24}": "solve_response",
 }
 
 
@@ -52,7 +53,8 @@ def _needed(folder: Path) -> set[Path]:
     needed = set()
     for description, files, _ in Run.copies[0].host.every_job():
         needed |= {(folder / path).resolve() for path in files}
-        if '"stage": "solve_sweep"' in str(description) and files[0].parent.name == "share_0":
+        of_a_sweep = re.search('"stage": "solve_(sweep|response)"', str(description))
+        if of_a_sweep and files[0].parent.name == "share_0":
             job, cache = (
                 json.loads(description),
                 (folder / files[0]).parents[2].resolve() / "points",
@@ -69,16 +71,16 @@ def _orphans(results: Path, needed: set[Path]) -> Iterator[Path]:
         for top in ("trajectories", "unconditional", "sweeps"):
             for path in sorted((folder / top).rglob("*.parquet")):
                 piece = path.relative_to(folder).with_suffix("").as_posix()
-                stage = next((s for p, s in _PIECES.items() if re.fullmatch(p, piece)), None)
+                stages = [stage for name, stage in _PIECES.items() if re.fullmatch(name, piece)]
                 linked = path.resolve() != results.resolve() / path.relative_to(results)
                 used = path.resolve() in needed or (
                     "points/" not in piece and path.resolve().parent in needed
                 )
                 if (
-                    stage
+                    stages
                     and not (used or linked)
                     and is_ours(path)
-                    and read_provenance(path).get("stage") == stage
+                    and read_provenance(path).get("stage") in stages
                 ):
                     yield path
 

@@ -1,7 +1,7 @@
 """A sweep in the config."""
 
 from decimal import Decimal
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, create_model, model_validator
 
@@ -17,22 +17,29 @@ from shuttle_engine.config.fields import (
     switch,
     word,
 )
-from shuttle_engine.config.points import corners, grid, model_at, warn_of_units
+from shuttle_engine.config.points import corners, drive_units, grid, model_at, warn_of_units
 from shuttle_engine.config.sections import DeviceSection, ModelSection
 from shuttle_engine.errors import ShuttleError, whole
+from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import AUTO, level_count
 from shuttle_engine.physics.temperatures import TEMPERATURES
 from shuttle_engine.physics.wells import WELLS
-from shuttle_engine.quantities import QUANTITIES, Source
+from shuttle_engine.quantities import DRIVEN, DRIVEN_PANELS, QUANTITIES, Source
+from shuttle_engine.solvers.driven.requirements import require_damping, require_free_orbits
 from shuttle_engine.solvers.table import CHOICES, SOLVERS, solvers_giving
 
 MAX_POINTS = 100_000
 MAX_JOBS = 32
 POINTS_PER_JOB = 5
 QUICK_POINTS_PER_JOB = 100  # of a solver that takes a fraction of a second
+MAX_DRIVEN_POINTS = 2_000_000
+LINES_PER_JOB = 200
+DRIVE_FREQUENCIES = (1e-3, 1e3)  # in ω: any other was meant in another unit
+DRIVES = (1e-12, 1e15)  # the same for the force
 ATLAS = "atlas"  # the sweep at whose points the claims are judged
 OPTIONS = {"samples", "trajectories", "cycles", "settle_cycles", "steps_per_cycle", "quantities"}
 OPTIONS |= {"solver", "tolerance"}
+DRIVE_KEYS = {"drive", "drive_frequency"}
 
 
 class Span(Section):
@@ -78,6 +85,16 @@ def _numbers(value: Any) -> Any:
     return _one_or_several(real())(span.spaced(points))
 
 
+def _without_a_range(value: Any) -> Any:
+    if isinstance(found := _numbers(value), Span):
+        raise ShuttleError(f"{KEY} is a range, but a drive is not sampled. Add points: 201 to it.")
+    return found
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
 def _levels(value: Any) -> Any:
     return AUTO if is_auto(value) else _one_or_several(real())(value)
 
@@ -91,6 +108,11 @@ class Axis(Span):
 Values = Annotated[
     list[float] | float | Span | None,
     BeforeValidator(_numbers, list[float] | float | Span | Axis | None),
+]
+
+Listed = Annotated[
+    list[float] | float | None,
+    BeforeValidator(_without_a_range, list[float] | float | Axis | None),
 ]
 
 
@@ -113,12 +135,17 @@ _KEYS: dict[str, Any] = {
     name: (_NOT_NUMBERS.get(name, Values), None)
     for name in (*_ORDER.split(), *ModelSection.model_fields, *DeviceSection.model_fields)
 }
+_PANELS = dict.fromkeys([*QUANTITIES, *DRIVEN])
 _Axes: Any = create_model("Axes", __base__=Section, **_KEYS)
 
 
 class Sweep(_Axes):
     """Any key of a model or a device, as an axis, a range or a fixed value; and how to solve."""
 
+    axes_with_a_drive: ClassVar[int] = 1  # beside its frequency; a figure has room for no more
+
+    drive: Listed = None
+    drive_frequency: Listed = None
     solver: Annotated[str | None, word(*CHOICES)] = None
     tolerance: Annotated[float | None, BeforeValidator(real(1e-6, 1))] = None
     samples: Annotated[int | None, count(1, MAX_POINTS)] = None
@@ -128,12 +155,12 @@ class Sweep(_Axes):
     steps_per_cycle: Annotated[int | None, count(1, 4096)] = None
     quantities: Annotated[
         list[str] | None,
-        BeforeValidator(several(choice(*QUANTITIES), len(QUANTITIES), sort=False)),
+        BeforeValidator(several(choice(*_PANELS), len(_PANELS), sort=False)),
     ] = None
 
     @property
     def given(self) -> dict[str, Any]:
-        return self.model_dump(exclude=OPTIONS, exclude_none=True)
+        return self.model_dump(exclude=OPTIONS | DRIVE_KEYS, exclude_none=True)
 
     @property
     def axes(self) -> dict[str, list[Any]]:
@@ -151,6 +178,8 @@ class Sweep(_Axes):
     @property
     def jobs(self) -> int:
         """How many jobs share the points. A device's nearly always take a quick solver."""
+        if self.drive is not None:
+            return min(MAX_JOBS, -(-self.size // LINES_PER_JOB))
         only_a_devices = DeviceSection.model_fields.keys() - ModelSection.model_fields.keys()
         if self.solver in SOLVERS:
             quick = SOLVERS[self.solver].quick
@@ -160,6 +189,8 @@ class Sweep(_Axes):
 
     @property
     def panels(self) -> list[str]:
+        if self.drive is not None:
+            return self.quantities or [*DRIVEN_PANELS]
         usual = ["phonons", "heat_cold", "power_viscous", "electrons_per_cycle"]
         sampled = ["power_semiclassical", "power_ratio"] if self.trajectories else []
         return self.quantities or usual + sampled
@@ -181,14 +212,45 @@ class Sweep(_Axes):
                 "as in eta: [0.1, 0.2]."
             )
 
+    def _require_a_drive(self) -> None:
+        if self.drive is None or self.drive_frequency is None:
+            missing = "drive" if self.drive is None else "drive_frequency"
+            raise ShuttleError(f"{KEY}.{missing} is missing, but a response needs it. Add it.")
+        options = self.model_dump(include=OPTIONS | {"noise_seen", "levels"}, exclude_defaults=True)
+        if idle := [name for name in (*options, *self.ranges) if name != "quantities"]:
+            remedy = "Add points: 21 to its range" if idle[0] in self.ranges else "Remove it"
+            raise ShuttleError(f"{KEY}.{idle[0]} cannot be used so with a drive. {remedy}.")
+        axes = [*self.axes, *["drive"] * (len(_as_list(self.drive)) > 1)]
+        if len(axes) > self.axes_with_a_drive:
+            raise ShuttleError(
+                f"{KEY} has lists for {axes} beside drive_frequency, but it takes at most "
+                f"{self.axes_with_a_drive}. Make a sweep for each value of one of them."
+            )
+        size = self.size * len(_as_list(self.drive)) * len(_as_list(self.drive_frequency))
+        if size > MAX_DRIVEN_POINTS:
+            raise ShuttleError(f"{KEY} has {size} points; use at most {MAX_DRIVEN_POINTS}.")
+        if wrong := [name for name in self.panels if name not in DRIVEN]:
+            raise ShuttleError(
+                f"{KEY}.quantities has {wrong[0]}, but with a drive, choose from "
+                f"{', '.join(DRIVEN)}."
+            )
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        self._require_one_kind()
+        if self.drive is None and self.drive_frequency is None:
+            self._require_one_kind()
+        else:
+            self._require_a_drive()
         if self.size > MAX_POINTS:
             raise ShuttleError(f"{KEY} has {self.size} points; use at most {MAX_POINTS}.")
         if self.rate is not None and {"rate_source", "rate_drain"} & self.given.keys():
             raise ShuttleError(f"{KEY}.rate sets both leads. Remove it, or the rate of one lead.")
-        for name in self.panels:
+        for name in self.panels if self.drive is None else ():
+            if name not in QUANTITIES:
+                raise ShuttleError(
+                    f"{KEY}.quantities has {name}, which needs a drive. Add drive and "
+                    "drive_frequency."
+                )
             if QUANTITIES[name].source is Source.TRAJECTORIES and not self.trajectories:
                 raise ShuttleError(
                     f"{KEY}.quantities has {name}, which needs trajectories. Add trajectories: 16."
@@ -219,6 +281,10 @@ class Sweep(_Axes):
             found |= {"samples": self.samples, "ranges": ranges, "seed": usual["seed"]}
         else:
             found["axes"] = list(map(list, self.axes.items()))
+        if self.drive is not None:
+            found[kind]["levels"] = AUTO  # an orbit has no use for them
+            found |= {name: _as_list(getattr(self, name)) for name in sorted(DRIVE_KEYS)}
+            return found
         found |= self._solving(kind, found[kind], usual["seed"])
         if self.trajectories:
             own = {
@@ -274,12 +340,42 @@ class Sweep(_Axes):
         return base
 
 
+class UndrawnSweep(Sweep):
+    """One that `response` takes. It gives only a table."""
+
+    axes_with_a_drive: ClassVar[int] = 2
+
+
+def _require_a_response(sweep: dict[str, Any], place: dict[str, Any], model: Model) -> None:
+    require_free_orbits(model, "a response")
+    require_damping(model)
+    force, rate = drive_units(sweep, place)
+    in_si = "device" in sweep
+    checks = {
+        "drive": (force, DRIVES, "in N" if in_si else "a force. For no drive, use backbone"),
+        "drive_frequency": (
+            rate,
+            DRIVE_FREQUENCIES,
+            f"{'in Hz' if in_si else 'in units of ω'}, and the resonance is near {rate:.4g}",
+        ),
+    }
+    for name, (unit, (low, high), hint) in checks.items():
+        for value in (min(sweep[name]), max(sweep[name])):
+            if not low * unit <= value <= high * unit:
+                raise ShuttleError(
+                    f"{name} has {value:g}, but it must lie between {low * unit:.3g} and "
+                    f"{high * unit:.3g}. It is {hint}."
+                )
+
+
 def require_models(sweep: dict[str, Any]) -> None:
     """Refuse a sweep that has a point, or a corner, with no valid model."""
     for place in grid(sweep["axes"]) if "axes" in sweep else corners(sweep["ranges"]):
         model = model_at(
             sweep, place | {key: sweep[key] for key in ("noise_seen",) if key in sweep}
         )
+        if "drive" in sweep:
+            _require_a_response(sweep, place, model)
         if "solver" not in sweep and not model.chooses_levels:
             level_count("levels", model.levels, 2)
         for name in sweep.get("listed", ()):

@@ -50,7 +50,13 @@ class Config(Keys):
 
         def keys(settings: "Config") -> Any:
             own = settings.sweeps.get(sweep)
-            return own and (own.axes.keys(), own.ranges.keys(), settings.device is None)
+            return own and (
+                own.axes.keys(),
+                own.ranges.keys(),
+                settings.device is None,
+                own.drive is None,
+                isinstance(own.drive, list),
+            )
 
         others = [self, *self.readings.values()]
         pairs = zip(self.folders.items(), others, strict=True)
@@ -129,6 +135,8 @@ class Config(Keys):
         model = self._own_record["model"] | {"gamma": self.own_gamma[0]}
         parameters = self.sweeps[name].parameters("model", model, usual)
         if self.judges(name):
+            if "drive" in parameters:
+                raise ShuttleError("drive cannot be given, as the claims are judged on this sweep.")
             if "solver" in parameters:
                 raise ShuttleError(
                     "solver must be quantum, as the claims are judged on this sweep."

@@ -11,10 +11,17 @@ from matplotlib.figure import Figure
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.figures import record, steady
 from shuttle_engine.figures.labels import axis_label, prefixed
+from shuttle_engine.figures.response import (
+    BACKBONE,
+    draw_backbone,
+    draw_responses,
+    is_backbone,
+    is_response,
+)
 from shuttle_engine.figures.style import BLUE, PAGE, HouseFigure, house_font, house_style, letter
 from shuttle_engine.figures.sweep import compare, varied
 from shuttle_engine.figures.trace import draw_readings, is_trace
-from shuttle_engine.quantities import result_units
+from shuttle_engine.quantities import DRIVEN_PANELS, result_units
 from shuttle_engine.records.results import Fit, Replay
 from shuttle_engine.solvers.results.base import Result
 from shuttle_engine.solvers.results.steady import Resonance, Steady
@@ -80,7 +87,8 @@ def _sweep_table(table: Any) -> pd.DataFrame:
         )
     if named := [name for name in table.index.names if name is not None and name not in table]:
         table = table.reset_index(named)
-    if lost := [name for name in (*varied(table), "converged") if name not in table]:
+    driven = ("drive_frequency", "direction", "amplitude", "current") if is_response(table) else ()
+    if lost := [name for name in (*varied(table), *driven, "converged") if name not in table]:
         raise ShuttleError(f"result has lost its column {lost[0]}, which the plot needs.")
     return table
 
@@ -89,6 +97,8 @@ def _sweeps(given: Mapping[str, Any], names: Sequence[str] | None) -> Figure:
     tables = {name: _sweep_table(table) for name, table in (given or {"": given}).items()}
     for table in tables.values():
         _require_known(names or (), table)
+    if any(map(is_response, tables.values())):
+        return draw_responses(tables, names or table.attrs.get("quantities", DRIVEN_PANELS))
     return compare(tables, names or table.attrs.get("quantities", PANELS))
 
 
@@ -96,6 +106,9 @@ def _figure(result: Any, names: Sequence[str] | None) -> Figure:
     if is_trace(result):
         _require_known(names or (), result)
         return draw_readings(result)
+    if is_backbone(result):
+        _require_known([*(names or BACKBONE), "amplitude"], result)
+        return draw_backbone(result, names or BACKBONE)
     if not isinstance(result, Result):
         return _sweeps(result if isinstance(result, Mapping) else {"": result}, names)
     if isinstance(result, Replay) and not names:
@@ -121,9 +134,9 @@ def plot_result(result: Any, quantities: Sequence[str] | None = None) -> Figure:
     axes. A trace that has not been fitted is drawn as it was read.
 
     Args:
-        result: from any solver, from `sweep`, `read_trace` or `simulate_trace`, or from
-            `load_result`.
-        quantities: the panels, for series and sweeps.
+        result: from any solver, from `sweep`, `backbone`, `response`, `read_trace` or
+            `simulate_trace`, or from `load_result`.
+        quantities: the panels, for series, sweeps, backbones and responses.
     """
     if "ipykernel" in sys.modules:  # a notebook shows figures only once its backend is loaded
         import matplotlib.pyplot as plt

@@ -130,7 +130,7 @@ def _ticks(points: pd.Index) -> list[str]:
     return [label.replace("-", "−", 1) if label[0] == "-" else label for label in labels]
 
 
-def _colour_scale(values: pd.Series) -> tuple[Normalize, str]:
+def colour_scale(values: pd.Series) -> tuple[Normalize, str]:
     low, high = values.min(), values.max()
     if min(-low, high) > 0.05 * (reach := max(-low, high)):  # its sign matters
         return Normalize(-reach, reach), "PuOr_r"
@@ -170,7 +170,7 @@ def _heat_map(
     """One equal cell a point, however the values along an axis are spaced."""
     across, up = axes
     values, converged = (table.pivot(index=up, columns=across, values=v) for v in (name, "sound"))
-    norm, colours = _colour_scale(whole)
+    norm, colours = colour_scale(whole)
     image = ax.imshow(
         values.clip(lower=norm.vmin),
         origin="lower",
@@ -202,7 +202,7 @@ def _heat_map(
     ax.tick_params(direction="out", top=False, right=False)
 
 
-def _shared_units(tables: Mapping[str, pd.DataFrame], drawn: Sequence[str]) -> dict[str, str]:
+def shared_units(tables: Mapping[str, pd.DataFrame], drawn: Sequence[str]) -> dict[str, str]:
     """Sweeps share an axis only if they vary the same keys, and are in the same units."""
     first, units = next(iter(tables.values())), dict[str, str]()
     names = " and ".join(map(str, tables))
@@ -218,7 +218,7 @@ def _shared_units(tables: Mapping[str, pd.DataFrame], drawn: Sequence[str]) -> d
     return units
 
 
-def _prepared(tables: Sequence[pd.DataFrame], units: dict[str, str]) -> pd.DataFrame:
+def prepared(tables: Sequence[pd.DataFrame], units: dict[str, str]) -> pd.DataFrame:
     """All the tables as one, so that they share their prefixes. `reading` numbers them."""
     whole = pd.concat([each.assign(reading=k) for k, each in enumerate(tables)], ignore_index=True)
     whole.attrs = {"units": units}
@@ -275,7 +275,7 @@ def _footnote(figure: Figure, table: pd.DataFrame, quantities: Sequence[str]) ->
 def compare(tables: Mapping[str, pd.DataFrame], quantities: Sequence[str]) -> Figure:
     """Sweeps by name: lines on the same axes, or else a column of panels each, on shared scales."""
     first = next(iter(tables.values()))
-    whole = _prepared([*tables.values()], _shared_units(tables, quantities))
+    whole = prepared([*tables.values()], shared_units(tables, quantities))
     lines = len(varied(first)) == 1 and "axes" in first.attrs["parameters"]
     if lines or len(tables) == 1:
         figure, panels = panel_grid(len(quantities), 3, 2.0 if lines else 2.6)

@@ -1,18 +1,19 @@
 """`sweep`: the table of a workflow's sweep, without the workflow."""
 
-from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
 
 from shuttle_engine.config.layers import plain
+from shuttle_engine.config.points import starting_point
 from shuttle_engine.config.settings import Config, validated
 from shuttle_engine.config.sweeps import Sweep, require_models
 from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.errors import holding_warnings, seed_of
-from shuttle_engine.physics.model import Model, require_model
+from shuttle_engine.physics.model import Model
 from shuttle_engine.sweeps.places import sweep_points
 from shuttle_engine.sweeps.point import SweepPoint, solve_point
+from shuttle_engine.sweeps.response import response
 from shuttle_engine.sweeps.table import sweep_table, warn_of_marks
 from shuttle_engine.sweeps.workers import map_in_workers
 
@@ -36,17 +37,16 @@ def sweep(
         seed: of any random numbers; by default that of the shipped config.
         workers: how many processes share the points. The table is the same for any number.
         **keys: those of a sweep in the config. A list is an axis, as in `kappa=[0.05, 0.1]`, and
-            `solver`, `trajectories` or `samples` say how the points are solved and placed.
+            `solver`, `trajectories` or `samples` say how the points are solved and placed. With a
+            `drive`, this is `response`.
 
     Examples:
         >>> sweep(Model(levels="auto"), gamma=[0, 1]).converged.tolist()
         [True, True]
     """
-    if isinstance(model, Hardware):
-        kind, base = "device", {k: v for k, v in asdict(model).items() if v is not None}
-    else:
-        require_model(model)
-        kind, base = "model", model.arguments
+    kind, base = starting_point(model)
+    if keys.get("drive") is not None and keys.get("drive_frequency") is not None:
+        return response(model, workers=workers, **keys)
     defaults = Config.model_construct()
     usual = {
         name: getattr(defaults, name) for name in ("steps_per_cycle", "precision", "noise_seen")

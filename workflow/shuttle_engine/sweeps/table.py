@@ -1,5 +1,6 @@
 """From the solved points of a sweep to its table."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -155,7 +156,7 @@ def sweep_table(sweep: dict[str, Any], rows: pd.DataFrame) -> pd.DataFrame:
 
 def _by_kind(notes: pd.Series, total: int) -> dict[str, str]:
     """For each kind of note, a line on how many points have it, with the example that it quotes."""
-    wording = notes.astype(str).str.replace(r"[\d.]+(e[+-]?\d+)?", "", regex=True).str[:30]
+    wording = notes.map({n: re.sub(r"[\d.]+(e[+-]?\d+)?", "", str(n))[:30] for n in set(notes)})
     kinds = [same for _, same in notes.groupby(wording, sort=False)][:MOST_NOTES]
     return {f"{len(same)} of {total} points, such as: {same.iat[0]}": same.iat[0] for same in kinds}
 
@@ -177,9 +178,9 @@ def sweep_faults(table: pd.DataFrame) -> dict[str, str]:
     return found
 
 
-def warn_of_marks(table: pd.DataFrame, rows: pd.DataFrame) -> None:
+def warn_of_marks(table: pd.DataFrame, rows: pd.DataFrame | None = None) -> None:
     """Sum up a table's marks in a few warnings, each of the class that its point gave."""
-    classes = dict(zip(rows.note, rows.warning, strict=True))
+    classes = {} if rows is None else dict(zip(rows.note, rows.warning, strict=True))
     for fault, note in sweep_faults(table).items():
         warn(f"Not converged: {fault}", _WARNINGS.get(classes.get(note, ""), ShuttleWarning))
     for doubt in sweep_doubts(table):

@@ -1,5 +1,6 @@
 """Draw one sweep, or the same sweep of several readings on shared axes."""
 
+from shuttle_engine.figures.response import draw_responses, is_response
 from shuttle_engine.figures.style import house_style
 from shuttle_engine.figures.sweep import compare
 from shuttle_engine.stages.drawing import save
@@ -11,5 +12,6 @@ def run(job: Job) -> None:
     tables = dict(
         zip(job.parameters.get("readings", [""]), map(read_table, job.inputs), strict=True)
     )
+    draw = draw_responses if any(map(is_response, tables.values())) else compare
     with house_style():
-        save(job, compare(tables, job.parameters["quantities"]), [*tables.values()][:1])
+        save(job, draw(tables, job.parameters["quantities"]), [*tables.values()][:1])
