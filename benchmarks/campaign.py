@@ -166,13 +166,15 @@ def _reference(model: Model, family: str) -> tuple[str, dict[str, float]] | None
     return solver, {**found.steady.values, "crossing": found.steady._crossing}
 
 
-def trials(seed: int, family: str) -> Iterator[Trial]:
-    """One random model, by each solver that takes it, other than its reference."""
+def trials(seed: int, family: str, quick: bool = False) -> Iterator[Trial]:
+    """One random model, by each solver that takes it. With `quick`, only small states are solved."""
     model = random_model(np.random.default_rng([seed, *family.encode()]), family)
+    if quick and model.shape.has_wall and family in ("slow", "equilibrium"):
+        return
     if (reference := _reference(model, family)) is None:
         return
     phonons = float(reference[1]["phonons"])
     solvers = ["phase_space"] + ["broadened"] * (not model.eta) + ["rates"] * (phonons < 40)
-    for solver in solvers + ["quantum"] * bool(phonons < MOST_QUANTUM_PHONONS):
+    for solver in solvers + ["quantum"] * (phonons < MOST_QUANTUM_PHONONS / (1 + 3 * quick)):
         if solver != reference[0] and (found := _solved(model, solver)):
             yield Trial(family, found, reference[1])

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
+from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -109,3 +110,12 @@ def peak_memory(work: str, code: str, at_most: float) -> Row:
     return Row(
         f"{work}: peak MB", float(printed), f"a fresh process, {seconds:.1f} s", at_most=at_most
     )
+
+
+def template_device(name: str) -> Any:
+    """The `Device` of a template."""
+    from shuttle_engine import Device
+    from shuttle_engine.config.bundle import ROOT
+    from shuttle_engine.config.settings import load_config
+
+    return Device(**asdict(load_config([ROOT / f"workflow/templates/{name}/config.yaml"]).hardware))

@@ -30,7 +30,8 @@ from shuttle_engine.solvers.phase_space.envelope import DEPTH, envelope_of
 from shuttle_engine.solvers.phase_space.equations import Equations, Stationary
 from shuttle_engine.solvers.phase_space.grid import Grid, angles_of
 from shuttle_engine.solvers.phase_space.solve import solve_on_grid
-from shuttle_engine.solvers.phase_space.spectrum import Line, position_poles
+from shuttle_engine.solvers.phase_space.spectrum import spectrum_at
+from shuttle_engine.solvers.shared.line import Line
 
 pytestmark = pytest.mark.filterwarnings("ignore::shuttle_engine.ModelWarning")
 
@@ -53,7 +54,7 @@ def test_it_meets_the_reference(case):
         state = Stationary(
             Equations(model, envelope, Grid(envelope, DEPTH, 12, angles_of(11, False)))
         )
-        spectrum = position_poles(state, Line(1, 1e-3))(np.array(case["omegas"]))
+        spectrum = spectrum_at(state, np.array(case["omegas"]), Line(1, 1e-3))
         np.testing.assert_allclose(spectrum, case["spectrum_x"], rtol=3e-3)
 
 

@@ -60,13 +60,18 @@ def choice_error(model: Model, solver: str, steady: Steady | None, request: Requ
 
 
 def _next_solver(model: Model, left: Iterable[str], steady: Steady | None, request: Request) -> str:
-    """Those that may hold come first, by `choice_error`, and then the rest by their own errors."""
+    """Those that may hold come first, by `choice_error`, and then the rest by their own errors.
 
-    def rank(solver: str) -> tuple[bool, float, float]:
+    One that may take long waits until a quick one has shown how large the state is.
+    """
+
+    def rank(solver: str) -> tuple[bool, bool, float, float]:
         least = max(_least_error(model, solver, steady), NEGLIGIBLE)
+        slow = SOLVERS[solver].uses_levels and not is_practical(model, solver, steady)
+        slow |= model.detailed_balance and not SOLVERS[solver].quick and steady is None
         if least > request.allowed:
-            return True, least, 0
-        return False, choice_error(model, solver, steady, request), least
+            return slow, True, least, 0
+        return slow, False, choice_error(model, solver, steady, request), least
 
     return min(left, key=rank)
 
@@ -74,7 +79,19 @@ def _next_solver(model: Model, left: Iterable[str], steady: Steady | None, reque
 def _frugal(model: Model, request: Request) -> Request:
     """For a result that will be marked anyway, and so is not worth a long solve."""
     populations = 180 if model.shape.has_wall else 900
-    return replace(request, most_levels=32, most_populations=populations, memory_share=1 / 16)
+    return replace(request, most_levels=24, most_populations=populations, memory_share=1 / 12)
+
+
+def _attempt(model: Model, solver: str, request: Request, hopeless: bool) -> CheckedState:
+    """A grid gets all its memory only once a small one has shown that the equation holds."""
+    if SOLVERS[solver].uses_levels:
+        if model.detailed_balance:
+            request = replace(request, most_levels=AFFORDABLE // 2, waive=not request.wanted)
+        return _solved(model, solver, _frugal(model, request) if hopeless else request)
+    found = _solved(model, solver, _frugal(model, request))
+    if found.fault and not found.doubt and SOLVERS[solver].sequential:
+        return _solved(model, solver, request)
+    return found
 
 
 def _cross_checked(found: CheckedState, model: Model, request: Request) -> CheckedState:
@@ -144,11 +161,10 @@ def _best(model: Model, request: Request) -> CheckedState:
             worth = request.allowed
         if least == math.inf or least > max(worth, request.allowed):
             continue
-        if best and not is_practical(model, solver, known):
+        if best and SOLVERS[solver].uses_levels and not is_practical(model, solver, known):
             continue
         try:
-            hopeless = least > 2 * request.allowed and (best or SOLVERS[solver].uses_levels)
-            found = _solved(model, solver, _frugal(model, request) if hopeless else request)
+            found = _attempt(model, solver, request, bool(best and least > request.allowed))
         except ShuttleError as error:
             failures.append(f"{solver}: {error}")
             continue

@@ -112,8 +112,9 @@ def passing_cutoffs(
         if steady_doubts(steady.model, steady.values, charge, MARGIN):
             continue
         # The cutoff below overestimates the error, but costs a tenth of the one above.
-        below = [each for each in LADDER[:index][-1:] if levels >= COSTLY and each >= reach]
-        for other in [*below, *LADDER[index + 1 :][:1]]:
+        costly, last = levels >= min(COSTLY, most), levels == most < COSTLY
+        below = [each for each in LADDER[:index][-1:] if costly and each >= reach]
+        for other in below if last else [*below, *LADDER[index + 1 :][:1]]:
             pair = CutoffPair(steady, solve(other))
             lenient = pair.waiving(MARGIN * TOLERANCE * (1 if waive else COSTLY / levels))
             if not cutoff_faults(lenient, charge, MARGIN):

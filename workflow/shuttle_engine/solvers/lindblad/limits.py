@@ -83,4 +83,5 @@ def small_parameters(model: Parameters, steady: Steady | None) -> list[Ratio]:
 
 def is_practical(model: Parameters, steady: Steady | None) -> bool:
     motion = motion_of(model, steady)
-    return (9 * motion.energy + model.field**2 / 2) / model.spacing < QUICK_LEVELS
+    most = QUICK_LEVELS // 2 if model.detailed_balance else QUICK_LEVELS
+    return (9 * motion.energy + model.field**2 / 2) / model.spacing < most

@@ -1,0 +1,271 @@
+"""A level of any width: against quadrature, Gibbs's state, other solvers and reference numbers."""
+
+import json
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.constants import e, hbar, k
+from scipy.integrate import cumulative_trapezoid, quad
+from scipy.special import expit, psi
+
+import shuttle_engine as se
+from devices import at_temperature, first_law_miss
+from shuttle_engine import Device, Model, ModelWarning, ShuttleError, resonance, steady_state
+from shuttle_engine.physics.broadening import Contacts, landauer, mean_charge, susceptibility
+
+REFERENCE = json.loads((Path(__file__).parents[1] / "reference_broadened.json").read_text())
+SHEET = {"mass": 5e-21, "frequency": 3e8, "quality": 1e5, "well": "harmonic"}
+TUBE = Device(**SHEET, rate_source=5e8, rate_drain=5e8, temperature_cold=0.1, coupling=2.5e-14)
+WIDE = TUBE.replace(rate=5e11, coupling=3e-13)
+
+strict = pytest.mark.filterwarnings("error::shuttle_engine.ShuttleWarning")
+logarithm = lambda low, high: st.floats(math.log(low), math.log(high)).map(math.exp)  # noqa: E731
+
+
+def by_quadrature(model, weight):
+    """∫ dE/2π of the transmission, f_s - f_d and a weight."""
+    leads, width = model.leads, model.rate_source + model.rate_drain
+    level, edges = leads.level_height, (leads.bias / 2, -leads.bias / 2)
+    temperatures = leads.temperature_source, leads.temperature_drain
+
+    def integrand(energy):
+        source, drain = (
+            expit((mu - energy) / t) for mu, t in zip(edges, temperatures, strict=True)
+        )
+        lorentzian = model.rate_source * model.rate_drain / ((energy - level) ** 2 + width**2 / 4)
+        return lorentzian * (source - drain) * weight(energy) / (2 * np.pi)
+
+    reach = 60 * max(temperatures) + abs(leads.bias)
+    near = level + width * np.outer([-1, 1], 10.0 ** np.arange(6)).ravel()
+    points = np.unique(np.clip([-reach, *edges, level, *near, reach], -reach, reach))
+    return sum(quad(integrand, *ends, epsabs=0, epsrel=1e-7)[0] for ends in zip(points, points[1:]))  # noqa: B905, RUF007
+
+
+@pytest.mark.parametrize("case", REFERENCE["broadened"], ids=lambda case: case["name"])
+@pytest.mark.filterwarnings("ignore::shuttle_engine.ModelWarning")
+def test_it_meets_the_reference_values(case):
+    model, values = Model.from_temperatures(**case["model"]), dict(case["values"])
+    if "linewidth" in values:
+        line, shift = resonance(model, "broadened"), values.pop("resonance_frequency") - 1
+        assert line.frequency - 1 == pytest.approx(shift, rel=0.01, abs=5e-8)  # it has 7 digits
+        assert line.linewidth == pytest.approx(values.pop("linewidth"), rel=0.005)
+    steady = steady_state(model, "broadened")
+    assert steady.converged
+    assert {name: steady[name] for name in values} == pytest.approx(values, rel=0.005)
+
+
+@pytest.mark.filterwarnings("ignore::shuttle_engine.ModelWarning")
+def test_it_meets_the_hierarchical_equations_between_cold_leads():
+    model, exact = REFERENCE["hierarchy"].values()
+    steady = steady_state(Model.from_temperatures(**model), "broadened")
+    assert steady.current == pytest.approx(exact["current"], rel=0.005)
+    assert steady.phonons == pytest.approx(exact["phonons"], rel=0.03)
+
+
+def test_at_the_coupling_that_cancels_the_stiffness_the_line_is_a_quartic_wells():
+    """That line goes as ω⁴exp(-ω⁴), whose Q is 1.71."""
+    field = math.sqrt(math.pi * 1e6 / 2)
+    model = at_temperature(10, 5e5, field=field, level_height=field**2 / 2, kappa=1e-9)
+    assert resonance(model, "broadened").quality == pytest.approx(1.71, abs=0.04)
+
+
+@pytest.mark.parametrize("width", [1e-3, 0.02, 1, 1000])
+@pytest.mark.parametrize("level", [0.3, 4, 12, 60])
+@strict
+def test_with_no_coupling_the_default_route_gives_landauers_flows_in_silence(width, level):
+    scale = 7 * max(width, 1)
+    given = {"level_height": level * scale, "bias": 10, "kappa": 1e-4, "temperature_source": 9}
+    steady = steady_state(model := at_temperature(7, 3.5 * width, **given), "auto")
+    assert steady.current == pytest.approx(by_quadrature(model, lambda _: 1), rel=0.01)
+    assert steady.heat_source == pytest.approx(by_quadrature(model, lambda E: E - 5), rel=0.01)
+
+
+@pytest.mark.parametrize("changes", [{"level": 8e-5}, {"rate": 6e9}])
+@strict
+def test_the_conductance_is_landauers_in_the_tail_and_on_a_wide_peak(changes):
+    device = TUBE.replace(coupling=0, **changes)
+    found = se.sweep(device, bias=[0.0], quantities=["conductance"]).conductance[0]
+    slope = by_quadrature(device.model.replace(bias=1e-3), lambda _: 1) / 1e-3
+    assert found == pytest.approx(slope * e**2 / hbar, rel=0.003)
+
+
+def test_cotunnelling_through_a_molecule_is_not_left_out_in_silence():
+    """A phonon of 0.2 eV at 300 K. QuTiP's hierarchy gives seven times the sequential current."""
+    given = {"field": 0.6 * 2**0.5, "level_height": 1.5, "bias": 0.5, "kappa": 1e-3}
+    with pytest.warns(ModelWarning):
+        assert not steady_state(at_temperature(0.129, 0.05, **given), "auto").valid
+
+
+@given(logarithm(0.01, 300), st.floats(-8, 8), logarithm(0.1, 30))
+def test_the_quadratures_meet_the_closed_forms(width, level, temperature):
+    contacts = Contacts(
+        width * np.array([0.3, 0.7]), temperature * np.array([1, 2]), np.array([2, -2])
+    )
+    levels = np.array([level * (temperature + width)])
+    found, step = landauer(contacts, levels, 1), 1e-4 * (temperature + width)
+    slope = (mean_charge(contacts, levels - step) - mean_charge(contacts, levels + step)) / (
+        2 * step
+    )
+    assert found.charge == pytest.approx(mean_charge(contacts, levels), rel=2e-5)
+    assert found.slope == pytest.approx(slope, rel=1e-4)
+    assert found.friction == pytest.approx(susceptibility(contacts, levels, 1).imag, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"field": 250, "level_height": 31100},  # two wells
+        {"field": 30, "duffing": 2e-4, "level_height": 500},
+        {"field": 30, "duffing": -2e-6, "level_height": -500},
+        {"field": -25, "well": "half_harmonic"},
+    ],
+)
+@strict
+def test_equilibrium_is_boltzmanns_in_the_mean_potential_and_nothing_flows(changes):
+    model, x = at_temperature(2000, 3000, kappa=1e-5, **changes), np.linspace(-450, 650, 22001)
+    x = x[x >= model.shape.wall]
+    detuning = 3000 + 1j * (model.leads.level_height - model.field * x)
+    charge = 0.5 - psi(0.5 + detuning / (2 * np.pi * 2000)).imag / np.pi
+    energy = cumulative_trapezoid(x + model.duffing * x**3 - model.field * charge, x, initial=0)
+    weights = np.exp(-energy / 2000 + energy.min() / 2000) * np.gradient(x)
+    steady, mean = steady_state(model, "broadened"), np.average(x, weights=weights)
+    assert steady.x == pytest.approx(mean, rel=2e-3)
+    assert steady.x_variance == pytest.approx(
+        np.average((x - mean) ** 2, weights=weights), rel=2e-3
+    )
+    assert steady.mode_temperature == pytest.approx(2000, rel=1e-6)
+    assert (
+        steady.current == steady.heat_cold == steady.heat_source == steady.entropy_production == 0
+    )
+    assert np.trapezoid(steady.density, steady.positions) == pytest.approx(1, abs=2e-3)
+
+
+@given(
+    logarithm(0.01, 300), logarithm(0.01, 10), st.floats(-4, 4), st.floats(-8, 8), logarithm(0.3, 3)
+)
+@pytest.mark.filterwarnings("ignore::shuttle_engine.ModelWarning")
+def test_any_nanotube_keeps_both_laws(width, coupling, level, bias, hotter):
+    scale = 20 * max(width, 1)
+    given = {"field": (coupling * scale) ** 0.5, "level_height": scale * (coupling / 2 + level)}
+    given |= {"bias": bias * scale, "temperature_source": 20 * hotter, "kappa": 1e-5}
+    steady = steady_state(at_temperature(20, 10 * width, **given), "broadened")
+    assert steady.converged
+    assert first_law_miss(steady) < 1e-6
+    assert steady.entropy_production >= 0
+
+
+@strict
+def test_a_narrow_level_is_the_phase_space_solvers_with_its_noise_line_and_slope():
+    model = at_temperature(3e4, 15, field=100, level_height=2e4, bias=9e4, kappa=1e-4)
+    tables = [
+        se.sweep(model, solver=name, kappa=[1e-4], quantities=["conductance", "resonance_quality"])
+        for name in ("broadened", "phase_space")
+    ]
+    names = ["current", "phonons", "fano", "heat_cold", "conductance", "resonance_quality"]
+    np.testing.assert_allclose(*(table[names] for table in tables), rtol=0.005)
+    assert math.isnan(tables[0].third_cumulant[0]) and "third_cumulant" in tables[0].unchecked[0]
+
+
+@pytest.mark.filterwarnings("ignore::shuttle_engine.ModelWarning")
+def test_the_fano_factor_is_withheld_where_it_would_be_wrong():
+    model = at_temperature(3e3, 0.3, field=100, level_height=8e3, bias=4e3, kappa=1e-4)
+    steady = steady_state(model, "broadened")
+    assert math.isnan(steady.fano) and "fano" in steady.unchecked
+    assert steady_state(model, "auto").fano > 0  # by a solver that has it
+
+
+def test_the_current_has_no_step_where_auto_changes_its_solver():
+    table = se.sweep(
+        TUBE.replace(bias=3e-5), rate={"low": 3e6, "high": 3e8, "points": 13, "scale": "log"}
+    )
+    assert table.valid.all() and table.solver.nunique() > 1
+    assert abs(np.diff(np.log(table.current / table.rate))).max() < 0.01
+
+
+@pytest.mark.parametrize(
+    ("changes", "named"),
+    [({"eta": 0.1}, "eta is 0.1"), ({"detailed_balance": False}, "detailed_balance is off")],
+)
+def test_what_it_cannot_solve_is_refused_by_name(changes, named):
+    with pytest.raises(ShuttleError, match=named):
+        steady_state(at_temperature(10, 1, field=1).replace(**changes), "broadened")
+
+
+def test_a_well_that_a_negative_duffing_term_opens_is_refused():
+    with pytest.raises(ShuttleError, match="duffing is -0.01"):
+        steady_state(at_temperature(30, 1, duffing=-0.01), "broadened")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        *(lambda m, s=s: steady_state(m, s) for s in ("quantum", "rates", "phase_space")),
+        lambda m: resonance(m, "phase_space"),
+        lambda m: se.evolve(m, 1),
+        lambda m: se.classical_trajectories(m, 1, 1),
+        lambda m: se.noise_spectrum(m, "x", [1]),
+    ],
+)
+def test_every_other_solver_warns_that_it_leaves_duffing_out(call):
+    model = Model(well="harmonic", gamma=0.1, eta=0, levels=16, kappa=0.1, duffing=0.02)
+    with pytest.warns(ModelWarning, match="duffing"):
+        call(model)
+
+
+def test_duffing_reaches_qutip_and_has_its_unit():
+    device = TUBE.replace(duffing=4e13, levels=6)
+    assert device.model.duffing == pytest.approx(
+        4e13 * device.length**2 / (5e-21 * device.omega**2)
+    )
+    plain, quartic = (
+        each.to_qutip().hamiltonian for each in (TUBE.replace(levels=6).model, device.model)
+    )
+    assert (quartic - plain)[0, 0].real == pytest.approx(device.model.duffing / 4 * 3 / 4, rel=1e-6)
+
+
+def test_a_gate_moves_the_level_through_its_lever_arm():
+    gated = TUBE.replace(level=1e-4, lever_arm=0.25, gate=2e-4)
+    assert gated.model.leads.level_height == pytest.approx(5e-5 * e / (hbar * TUBE.omega))
+    table = se.sweep(gated, gate=[0, 8e-4])
+    assert table.attrs["units"]["gate"] == "V" and table.charge[0] < 0.01 < 0.99 < table.charge[1]
+    with pytest.raises(ShuttleError, match="lever_arm is missing"):
+        TUBE.replace(gate=1e-3)
+
+
+@pytest.mark.parametrize("solver", [None, "phase_space"])
+@strict
+def test_a_devices_spectrum_is_the_thermal_one_in_square_metres_a_hertz(solver):
+    device = TUBE.replace(coupling=0, temperature_cold=4, rate=1e8)
+    hertz = 3e8 * np.array([0, 0.5, 1 - 1e-5, 1, 1.01, 3])
+    omega, damping = 2 * np.pi * hertz, device.omega / 1e5
+    exact = (
+        4 * k * 4 * damping / 5e-21 / ((device.omega**2 - omega**2) ** 2 + (damping * omega) ** 2)
+    )
+    np.testing.assert_allclose(se.noise_spectrum(device, "x", hertz, solver), exact, rtol=0.005)
+
+
+@strict
+def test_a_line_that_the_swing_widens_is_smooth_and_holds_the_variance():
+    device = WIDE.replace(quality=1e7, duffing=3e17, level=2e-3)
+    line, steady = device.resonance(), device.steady_state()
+    hertz = line.frequency + line.linewidth * np.linspace(-2, 8, 201)
+    spectrum = se.noise_spectrum(device, "x", hertz)
+    assert line.quality < 1e4
+    assert np.trapezoid(spectrum, hertz) == pytest.approx(steady.x_variance, rel=0.01)
+    assert (
+        np.count_nonzero(np.diff(np.sign(np.diff(spectrum[spectrum > spectrum.max() / 50])))) == 1
+    )
+
+
+@pytest.mark.parametrize("make", [WIDE.steady_state, WIDE.resonance])
+def test_its_results_plot_save_and_load(make, tmp_path):
+    se.save_result(result := make(), tmp_path / "result.parquet")
+    loaded = se.load_result(tmp_path / "result.parquet")
+    assert loaded.solver == "broadened"
+    np.testing.assert_equal(loaded.values, result.values)
+    drawn = [se.plot_result(each).axes[0].lines[0].get_xydata() for each in (result, loaded)]
+    np.testing.assert_array_equal(*drawn)
