@@ -16,6 +16,7 @@ ON_ONE_CORE = {
     "release": "against_release.run",
     **{name: f"{name}.run" for name in ("kernel", "two_times", "records", "classical", "accuracy")},
     **{name: f"{name}.run" for name in ("traces", "hbar_scaling", "phase_space", "rates")},
+    **{name: f"{name}.run" for name in ("broadened", "error_estimates")},
 }
 PIPELINE = ("paper", "map", "extras", "scaling")
 GROUPS = (

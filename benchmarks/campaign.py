@@ -127,7 +127,11 @@ def random_model(rng: np.random.Generator, family: str) -> Model:
 def gibbs_state(model: Model) -> dict[str, float]:
     """The thermal means of H_n, by diagonalising it for each charge."""
     temperature, spacing = model.lead_temperatures["source"], model.spacing
-    levels = int(14 * temperature / spacing + 2 * model.field**2 + 30)
+    levels = int(
+        14 * temperature / spacing
+        + 2 * max(model.field, 0 if spacing > 1 else -model.field) ** 2
+        + 60
+    )
     x, _, p_squared = model.shape.matrices(levels)
     number, ground = np.diag(np.arange(levels * 1.0)), model.shape.ground_p_squared
     energies, means = [], []
@@ -167,9 +171,9 @@ def _reference(model: Model, family: str) -> tuple[str, dict[str, float]] | None
 
 
 def trials(seed: int, family: str, quick: bool = False) -> Iterator[Trial]:
-    """One random model, by each solver that takes it. With `quick`, only small states are solved."""
+    """One random model, by each solver that takes it. `quick` leaves out the large states."""
     model = random_model(np.random.default_rng([seed, *family.encode()]), family)
-    if quick and model.shape.has_wall and family in ("slow", "equilibrium"):
+    if quick and model.shape.has_wall and model.n_bar > 8 and family in ("slow", "equilibrium"):
         return
     if (reference := _reference(model, family)) is None:
         return

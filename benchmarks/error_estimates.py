@@ -1,4 +1,4 @@
-"""Whether an unmarked result is right, and how soon "auto" answers. `campaign.py` has the models."""
+"""Whether an unmarked result is right, and how soon "auto" answers, over random models."""
 
 import warnings
 from collections.abc import Iterator

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy.special import expit
 
-from benchmarks.measure import Row, best_times, peak_memory, timed
+from benchmarks.measure import Row, best_times, peak_memory, template_device, timed
 from shuttle_engine import (
     Model,
     PhaseSpaceState,
@@ -16,8 +16,6 @@ from shuttle_engine import (
     classical_steady_state,
     steady_state,
 )
-from shuttle_engine.config.bundle import ROOT
-from shuttle_engine.config.settings import load_config
 from shuttle_engine.devices.data_sheet import Hardware
 from shuttle_engine.physics.gain import classical_states
 from shuttle_engine.solvers.phase_space.envelope import DEPTH, envelope_of
@@ -28,7 +26,7 @@ from shuttle_engine.solvers.phase_space.solve import solve_on_grid
 COMPARED = ("charge", "phonons", "current", "fano", "heat_source", "entropy_production")
 HOPELESS = """
 device = se.Device(mass=1e-21, frequency=1e8, quality=30, well="harmonic", temperature_cold=1)
-device.replace(rate=3e8, level=6e-3, coupling=9e-13).steady_state()
+device.replace(rate=3e8, level=6e-3, coupling=9e-13).steady_state("phase_space")
 """
 
 
@@ -124,10 +122,7 @@ def quality_row(work: str, low: Hardware, high: Hardware) -> Row:
 
 
 def run() -> Iterator[Row]:
-    grain, tube = (
-        load_config([ROOT / f"workflow/templates/{name}/config.yaml"]).hardware
-        for name in ("device", "nanotube")
-    )
+    grain = template_device("device")
     classical_steady_state(grain.model, True, 0.3)  # compiles
     sampling, _ = timed(partial(classical_steady_state, grain.model, True, 0.01))
     (ours,) = best_times(partial(solved, grain.model))
@@ -137,8 +132,6 @@ def run() -> Iterator[Row]:
     )
     yield quality_row("The gold grain", grain, sharp := grain.replace(quality=1e7))
     yield quality_row("The same, with its load's Q too", grain, sharp.replace(quality_load=1e7))
-    tubes = (tube.replace(bias=2e-4, quality=quality) for quality in (2000, 1e7))
-    yield quality_row("The nanotube at 0.2 mV", *tubes)
     yield peak_memory("A state that the largest grid cannot resolve", HOPELESS, 1000)
     for group in (random_rows, sampled_rows):
         with warnings.catch_warnings(action="ignore", category=ShuttleWarning):

@@ -183,7 +183,7 @@ def test_results_and_sweeps_come_back_in_si_units():
     assert (steady.current / amperes, steady.units["current"]) == (pytest.approx(1), "A")
     assert f"current: {amperes * 1e15:.4g} fA" in repr(steady)
     assert still.to_si(evolve(still.model, 2)).to_frame().t.iat[-1] == pytest.approx(2e-8)
-    points = sweep(still, frequency=[1e8, 2e8])
+    points = sweep(still, frequency=[1e8, 2e8], solver="rates")
     np.testing.assert_allclose(points.current, amperes, rtol=1e-6)
     (ax,) = plot_result(points, ["current"]).axes
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("frequency (MHz)", "current (fA)")
@@ -201,7 +201,7 @@ def test_the_checks_give_each_approximation_a_ratio_and_a_verdict():
     assert verdicts[["no_sidebands", "amplitude_inside_gap"]].tolist() == ["holds", "holds"]
     assert {*verdicts[["kicks_share", "slow_tunnelling"]]} == {"does not apply"}
     shut = Device(**SHEET).checks.set_index("check").verdict
-    assert shut[["negligible_friction", "kicks_share"]].tolist() == ["fails", "unknown"]
+    assert shut[["negligible_friction", "kicks_share"]].tolist() == ["does not apply", "unknown"]
 
 
 @pytest.mark.parametrize(

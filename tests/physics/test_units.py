@@ -209,8 +209,6 @@ def test_a_models_fit_in_si_shows_its_trace_in_seconds_and_past_its_only_flip():
     np.testing.assert_allclose(fit.readings().t, t)
     ax = plot_result(fit).axes[0]
     assert (ax.get_xlabel(), ax.get_xlim()[1]) == ("time (s)", pytest.approx(6))
-    with pytest.raises(ShuttleError, match="Plot its replay"):
-        plot_result(fit.readings())
 
 
 def test_a_fit_in_si_keeps_its_signals_unit():

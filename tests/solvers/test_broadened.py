@@ -196,7 +196,7 @@ def test_what_it_cannot_solve_is_refused_by_name(changes, named):
 
 
 def test_a_well_that_a_negative_duffing_term_opens_is_refused():
-    with pytest.raises(ShuttleError, match="duffing is -0.01"):
+    with pytest.raises(ShuttleError, match=r"duffing is -0\.01"):
         steady_state(at_temperature(30, 1, duffing=-0.01), "broadened")
 
 

@@ -121,7 +121,9 @@ def test_an_observers_particles_feel_the_same_friction():
 
 @pytest.mark.parametrize(("rate", "level"), [(0.1, 0), (0.5, 30), (5, -60)])
 def test_the_resonance_dips_and_broadens_as_in_weak_coupling(rate, level):
-    line = resonance(at_temperature(50, rate, kappa=1e-6, field=0.3, level_height=level))
+    line = resonance(
+        at_temperature(50, rate, kappa=1e-6, field=0.3, level_height=level), "phase_space"
+    )
     f, total = expit(-level / 50), 2 * rate
     g = 0.3**2 * f * (1 - f) / (50 * (1 + total**2))
     assert 1 - line.frequency == pytest.approx(g * total**2 / 2, rel=0.01)
@@ -140,17 +142,23 @@ def test_an_uncoupled_resonance_is_the_data_sheets_and_an_overdamped_one_is_refu
 
 def test_a_sweep_gives_what_a_laboratory_measures_in_its_units_on_any_number_of_workers():
     asked = ["conductance", "resonance_frequency", "resonance_quality"]
-    table = sweep(weak := TUBE.replace(coupling=1e-15), level=[0, 1e-5], quantities=asked)
+    table = sweep(
+        weak := TUBE.replace(coupling=1e-15),
+        level=[0, 1e-5],
+        solver="phase_space",
+        quantities=asked,
+    )
     f = expit(-e * table.level / (k * 0.05))
     np.testing.assert_allclose(table.conductance, e**2 * 5e8 * f * (1 - f) / (k * 0.05), rtol=1e-3)
-    assert table.resonance_frequency[0] == weak.resonance().frequency < 3e8
+    assert table.resonance_frequency[0] == weak.resonance("phase_space").frequency < 3e8
     assert [table.attrs["units"][name] for name in asked] == ["S", "Hz", "1"]
     assert "conductance" not in sweep(weak, level=[0])
-    assert sweep(weak, level=[0, 1e-5], quantities=asked, workers=2).equals(table)
+    shared = sweep(weak, level=[0, 1e-5], solver="phase_space", quantities=asked, workers=2)
+    assert shared.equals(table)
 
 
 def point(device):
-    return sweep(device, quality=[device.quality]).iloc[0]
+    return sweep(device, solver="phase_space", quality=[device.quality]).iloc[0]
 
 
 def test_a_static_force_charges_no_battery():

@@ -23,7 +23,8 @@ SLOW = at_temperature(1, 0.05, detailed_balance=False)
     [
         (Model(gamma=1), "quantum"),
         (Model(n_bar=1e4, eta=0.001), "phase_space"),
-        (at_temperature(100, 2, field=1), "phase_space"),
+        (at_temperature(100, 0.2, field=1), "phase_space"),
+        (at_temperature(100, 2, field=1), "broadened"),
         (at_temperature(0.2, 1e-3, field=1, kappa=1e-3), "rates"),
         (at_temperature(10, 1e-3, eta=0.1, kappa=1e-3, well="half_harmonic"), "rates"),
     ],
@@ -74,13 +75,13 @@ BROAD = at_temperature(1, 2, levels=8, detailed_balance=False, kappa=0.5, temper
     ],
 )
 def test_every_solver_warns_once_the_level_is_broader_than_the_leads_temperature(call):
-    with pytest.warns(ModelWarning, match="is 4: ħΓ exceeds kT"):
+    with pytest.warns(ModelWarning, match=r"is 4 \(sequential_tunnelling\). ħΓ exceeds kT"):
         call(BROAD)
 
 
 def test_a_sweep_notes_a_doubtful_equation_at_its_point_alone():
     with pytest.warns(ModelWarning, match="1 of 2 points"):
-        table = sweep(BROAD, rate=[0.1, 2])
+        table = sweep(BROAD, rate=[0.005, 2])
     assert table.valid.tolist() == [True, False]
     assert table.converged.all()
     assert (table.note[0], "ħΓ exceeds kT" in table.note[1]) == ("", True)
@@ -109,7 +110,7 @@ def test_advice_names_the_equation_where_more_levels_cannot_help():
         steady_state(TUBE.replace(rate=1e10, levels=16).model, fano=False)
     said = " ".join(str(each.message) for each in heard)
     assert "ħΓ exceeds kT" in said
-    assert "phase_space" in said
+    assert "broadened" in said
     assert "Raise levels" not in said
 
 
@@ -153,7 +154,7 @@ def test_zero_bias_takes_no_more_solves_than_a_small_one(monkeypatch):
         ladders.append([*solved])
         solved.clear()
     assert ladders[0] == ladders[1]
-    assert TUBE.checks.set_index("check").verdict["no_sidebands"] == "holds"
+    assert TUBE.checks.set_index("check").verdict["weak_sidebands"] == "holds"
 
 
 def test_a_second_well_is_not_missed():
@@ -171,7 +172,7 @@ def test_sampling_that_sees_no_event_or_no_signal_is_marked():
     assert se.classical_steady_state(Model(f_source=0, n_bar=1), tolerance=0.05).settled
     options = {"solver": "classical", "tolerance": 0.05, "quantities": ["current"]}
     with pytest.warns(se.ShuttleWarning, match="current is within two standard errors of zero"):
-        table = sweep(SLOW.replace(kappa=0.1), bias=[0, 2], **options)
+        table = sweep(SLOW.replace(kappa=0.1, rate=0.01), bias=[0, 2], **options)
     assert table.converged.tolist() == [False, True]
 
 
@@ -245,6 +246,6 @@ def test_a_state_that_a_bias_heats_beyond_every_cutoff_is_refused_without_a_solv
 
 def test_auto_gives_what_only_a_density_matrix_has_or_says_that_it_cannot():
     with pytest.warns(se.ShuttleWarning, match="ergotropy needs a density matrix"):
-        table = sweep(GRAIN.replace(rate=1e7), temperature_cold=[0.003, 1], quantities="ergotropy")
+        table = sweep(GRAIN.replace(rate=1e6), temperature_cold=[0.003, 1], quantities="ergotropy")
     assert table.solver[0] == "quantum"
     assert table.ergotropy.isna().tolist() == (~table.converged).tolist() == [False, True]

@@ -31,7 +31,7 @@ from shuttle_engine.solvers.table import CHOICES, SOLVERS, solvers_giving
 MAX_POINTS = 100_000
 MAX_JOBS = 32
 POINTS_PER_JOB = 5
-QUICK_POINTS_PER_JOB = 100  # of a solver that takes a fraction of a second
+QUICK_POINTS_PER_JOB = 250  # of a solver that takes a fraction of a second
 MAX_DRIVEN_POINTS = 2_000_000
 LINES_PER_JOB = 200
 DRIVE_FREQUENCIES = (1e-3, 1e3)  # in ω: any other was meant in another unit
@@ -128,6 +128,7 @@ _NOT_NUMBERS = {
 _ORDER = (
     "eta n_bar temperature_cold temperature_source temperature_drain level_height f_source f_drain "
     "gamma kappa x0 rate rate_source rate_drain levels field lift kappa_load well kappa_hot level "
+    "gate "
     "bias gap moving_level noise_seen mass frequency quality tunnelling_length resistance coupling "
     "quality_load detailed_balance"
 )

@@ -15,8 +15,6 @@ from shuttle_engine.solvers.accuracy.spectra import checked_resonance
 from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
 from shuttle_engine.solvers.accuracy.verdict import Request
 from shuttle_engine.solvers.lindblad.evidence import cutoff_advice
-from shuttle_engine.solvers.lindblad.time_step import slowest_rate, time_step_error
-from shuttle_engine.solvers.lindblad.trajectories.unravelling import Unravelling
 from shuttle_engine.solvers.results.series import Trajectories
 from shuttle_engine.solvers.shared.levels import CutoffPair, TooManyLevels, conditional_doubts
 from shuttle_engine.solvers.shared.progress import solving
@@ -78,6 +76,10 @@ def _sample(
     pair: CutoffPair, point: SweepPoint, row: dict[str, Any], judge: Judge | None
 ) -> list[Any]:
     """Fill in each trajectory's means. Return the judge's evidence from each."""
+    # Numba takes longer to import than most steady states take to solve.
+    from shuttle_engine.solvers.lindblad.time_step import slowest_rate, time_step_error
+    from shuttle_engine.solvers.lindblad.trajectories.unravelling import Unravelling
+
     model, steps = pair.steady.model, point.steps_per_cycle
     row["slowest_rate"] = slowest_rate(pair.steady)
     row["time_step_error"] = time_step_error(model, pair.steady.state, steps)

@@ -29,4 +29,4 @@ sweeps:  # over any key of the device. Each point takes the solver that suits it
     quantities: [power_load, efficiency, efficiency_total]
   current:
     bias: {low: -1.0e-3, high: 1.0e-3, points: 41}
-    quantities: [current, heat_hot, power_load]
+    quantities: [current, heat_hot, power_load, mode_temperature]

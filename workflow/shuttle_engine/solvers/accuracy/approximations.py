@@ -1,6 +1,7 @@
 """The small parameters that several solvers share. Each solver's own are in its limits.py."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,7 @@ class Motion(NamedTuple):
         return max(self.energy - model.spacing / 2, 1e-6)
 
 
+@lru_cache(maxsize=8)
 def likely_motion(model: Parameters) -> Motion:
     """Before any solve: at rest in the well that is most charged, and heated by the baths."""
     place = np.array(resting_places(model)[-1:])

@@ -86,7 +86,8 @@ def cotunnelling(model: Parameters, steady: Steady | None = None) -> Ratio:
         width / coldest if coldest else math.inf if width else 0.0,
         error,
         "ħΓ of both leads together, over kT of the colder one,",
-        "Cotunnelling broadens the level, which this solver leaves out",
+        f"{'ħΓ exceeds kT. ' * (width > coldest)}This solver leaves out the level's width, and so "
+        "cotunnelling",
     )
 
 

@@ -36,7 +36,7 @@ def ratios(
 
 
 def model_error(model: Parameters, solver: str, steady: Steady | None = None) -> float:
-    return max(ratio.error for ratio in ratios(model, solver, steady))
+    return float(max(ratio.error for ratio in ratios(model, solver, steady)))
 
 
 def is_practical(model: Parameters, solver: str, steady: Steady | None = None) -> bool:

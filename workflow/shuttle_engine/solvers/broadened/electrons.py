@@ -10,9 +10,9 @@ from shuttle_engine.physics.broadening import Contacts, Electrons, landauer, lev
 from shuttle_engine.physics.parameters import Parameters
 
 POSITIVE = Electrons._fields.index("current")  # how many of the `Electrons` are positive
-FEWEST_INTERVALS = 10
-SPACING = 0.7  # of the knots near a Fermi edge, in units of its width
-GROWTH = 0.22  # further out, the spacing is this share of the distance
+FEWEST_INTERVALS = 14
+SPACING = 0.42  # of the knots near a Fermi edge, in units of its width
+GROWTH = 0.14  # further out, the spacing is this share of the distance
 LADDER = np.concatenate([[3, 7, 13], 22 * 3.0 ** np.arange(16)])
 
 

@@ -22,7 +22,7 @@ from shuttle_engine.solvers.broadened.potential import Branch, MeanPotential, es
 
 DEPTH = 24.0  # the rise of Φ that the mesh covers, and more for a narrow level
 RISE = 4.0  # the most by which Φ rises across one panel
-FORCE_KNOTS = 6  # for each knot of the electrons' table
+FORCE_KNOTS = 4  # for each knot of the electrons' table
 AROUND_A_BARRIER = np.array([-4, -1, -0.2, 0, 0.2, 1, 4])  # in thermal lengths
 BESIDE_A_SEPARATRIX = np.array([1 / 64, 1 / 8])  # in kT
 WIDENINGS = 12

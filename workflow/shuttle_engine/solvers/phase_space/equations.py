@@ -34,6 +34,7 @@ from shuttle_engine.solvers.phase_space.grid import DEGREE, POINTS, Grid
 
 OFFSETS = 2 * DEGREE + 1  # of the splines that one overlaps
 CEILING = 1e3
+SLOWEST = 1e-6  # the tunnelling rate below which the rounding of a solve shows in the charge
 
 
 def _slowing(model: Model, x: Array) -> Array:
@@ -226,6 +227,10 @@ class Stationary:
         target = np.zeros((2, grid.splines, grid.angles.size))
         target[0, self.peak, 0] = 1
         found = np.tensordot(equations.to_charges, self.factors.solve(target), 1)
+        flows = grid.integral(by_charge(equations.rates) * (fields := grid.field(found)))
+        if flows.all() and abs(flows / grid.integral(fields)).sum() < SLOWEST:
+            # The rounding of the motion has blurred the two charges' weights. Balance them again.
+            found /= (flows / flows[0])[:, None, None]
         self.coefficients = found / grid.integral(grid.field(found)).sum()  # of each charge
         self.densities = grid.field(self.coefficients)
 

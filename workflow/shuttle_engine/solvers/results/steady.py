@@ -31,7 +31,9 @@ class Steady(Result[float]):
     @property
     def _crossing(self) -> float:
         """The electrons that cross from one lead to the other in unit time, either way."""
-        source, drain = self._events or (math.nan, math.nan)
+        if not self._events:
+            return math.nan
+        source, drain = self._events
         return max(abs(self.current), source * drain / (source + drain) if source * drain else 0.0)
 
     def to_frame(self) -> "DataFrame":
