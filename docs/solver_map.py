@@ -1,62 +1,56 @@
-"""Draw images/solvers.png from the solvers' own criteria. Run it from the project's root."""
+"""Draw images/solvers.png from what "auto" does. Run it from the project's root."""
+
+import warnings
 
 import numpy as np
-from matplotlib.colors import to_rgba
+from matplotlib.colors import ListedColormap, to_rgba
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
-from shuttle_engine import Model
-from shuttle_engine.figures.style import BLUE, ORANGE, house_style
-from shuttle_engine.solvers.accuracy.approximations import broadening
-from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
-from shuttle_engine.solvers.accuracy.validity import model_error
+from shuttle_engine import Model, ShuttleWarning, steady_state
+from shuttle_engine.figures.style import BLUE, GREEN, ORANGE, PAGE, house_style, letter
 
-RATES, TEMPERATURES = np.geomspace(1e-4, 1e3, 141), np.geomspace(1e-2, 1e3, 101)
-LABELS = {
-    "both": (2e-3, 60),
-    "phase_space": (3, 150),
-    "rates": (1.5e-3, 0.3),
-    "none:\ncotunnelling,\n$\\hbar\\Gamma>k_BT$": (30, 0.3),
-}
+RATES, TEMPERATURES = np.geomspace(1e-4, 1e4, 33), np.geomspace(0.03, 300, 25)
+COLOURS = {"rates": BLUE, "phase_space": ORANGE, "broadened": GREEN, "quantum": "k", "marked": "w"}
+PANELS = {r"a nanotube, $\eta=0$": 0, r"a shuttle, $\eta=0.01$": 0.01}
 
 
-def margins(rate: float, temperature: float) -> list[float]:
-    """For each solver, the logarithm of its error over the tolerance; then that of ħΓ/kT."""
+def choice(eta: float, rate: float, temperature: float) -> int:
+    scale = max(rate, temperature)
     model = Model.from_temperatures(
         **{f"temperature_{side}": temperature for side in ("cold", "source", "drain")},
-        **{"well": "harmonic", "gamma": 0, "kappa": 1e-5, "eta": 0, "field": 0.01},
+        **{"well": "harmonic", "gamma": 0, "x0": 0, "kappa": 1e-3, "field": 0.2, "eta": eta},
         rate_source=rate / 2,
         rate_drain=rate / 2,
-        level_height=0,
+        level_height=scale,
+        bias=scale,
         detailed_balance=True,
     )
-    errors = [model_error(model, solver) / TOLERANCE for solver in ("phase_space", "rates")]
-    return np.log([*errors, broadening(model).value]).tolist()
+    steady = steady_state(model, "auto", fano=False)
+    return [*COLOURS].index("marked" if steady.note else steady.solver)
 
 
 def draw() -> Figure:
-    *solvers, broad = np.array([[margins(r, t) for r in RATES] for t in TEMPERATURES]).transpose(
-        2, 0, 1
-    )
-    figure = Figure(figsize=(4.4, 3.2))
-    ax = figure.subplots()
-    for margin, colour in zip(solvers, (ORANGE, BLUE), strict=True):
-        ax.contourf(
-            RATES,
-            TEMPERATURES,
-            np.maximum(margin, broad),
-            [-1e3, 0],
-            colors=[to_rgba(colour, 0.35)],
+    figure, taken = Figure(figsize=(PAGE, 3.1)), set()
+    axes = figure.subplots(1, 2, sharey=True)
+    colours = [to_rgba(colour, 0.6) for colour in COLOURS.values()]
+    for ax, (title, eta) in zip(axes, PANELS.items(), strict=True):
+        chosen = np.array([[choice(eta, rate, t) for rate in RATES] for t in TEMPERATURES])
+        ax.pcolormesh(
+            RATES, TEMPERATURES, chosen, cmap=ListedColormap(colours), vmin=-0.5, vmax=4.5
         )
-    ax.contour(RATES, TEMPERATURES, broad, [0], colors="k", linewidths=0.8)
-    for label, place in LABELS.items():
-        ax.text(*place, label, ha="center", va="center")
-    arrow = {"arrowstyle": "->", "lw": 0.7}
-    ax.annotate("none to 1%", (0.3, 1.2), (0.5, 0.03), arrowprops=arrow, ha="center")
-    ax.set(xscale="log", yscale="log", xlabel=r"tunnelling rate $(\Gamma_s+\Gamma_d)/\omega$")
-    ax.set_ylabel(r"colder lead's $k_BT/\hbar\omega$")
+        ax.plot(TEMPERATURES, TEMPERATURES, "k--", lw=0.8)
+        ax.set(xscale="log", yscale="log", xlabel=r"tunnelling rate $(\Gamma_s+\Gamma_d)/\omega$")
+        ax.set(xlim=RATES[[0, -1]], ylim=TEMPERATURES[[0, -1]])
+        ax.set_title(title, loc="right")
+        taken |= {*chosen.ravel()}
+    axes[0].set_ylabel(r"temperature $k_BT/\hbar\omega$")
+    keys = [Patch(fc=colours[k], ec="0.3", lw=0.5, label=[*COLOURS][k]) for k in sorted(taken)]
+    figure.legend(handles=keys, loc="outside upper center", ncols=len(keys))
+    letter(axes)
     return figure
 
 
 if __name__ == "__main__":
-    with house_style():
+    with house_style(), warnings.catch_warnings(action="ignore", category=ShuttleWarning):
         draw().savefig("docs/images/solvers.png", dpi=130)

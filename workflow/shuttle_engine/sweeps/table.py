@@ -120,7 +120,7 @@ def _booked_otherwise(points: pd.DataFrame, name: str, field: pd.Series) -> tupl
     jumps = name in ("control", "control_share", "power_field") and not by_rates.all()
     return (
         by_rates & (field != 0) & jumps,
-        f"{name} means something else at these points: the rate equation counts the field's work "
+        f"{name} means something else at these points: their solver counts the field's work "
         "as part of control. Compare control + power_field, or choose one solver.",
     )
 

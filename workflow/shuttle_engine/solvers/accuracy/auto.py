@@ -119,6 +119,8 @@ def _cross_checked(found: CheckedState, model: Model, request: Request) -> Check
         return found
     if not SOLVERS[found.solver].sequential and cotunnelling(model, other.steady).error > gap / 2:
         return found  # the rival's missing width accounts for the gap
+    if not other.doubt and 1.5 * model_error(model, rival, other.steady) < own:
+        return other
     return found.with_diagnostic(
         ModelWarning,
         f"The solvers {found.solver} and {rival} are about equally good here, but differ "
