@@ -7,7 +7,7 @@ nav:
   - index.md
   - first-run.md
   - solvers.md
-  - Guides: [paper.md, study.md, tutorial.md, records.md, device.md, clusters.md, extending.md]
+  - Guides: [paper.md, study.md, tutorial.md, records.md, device.md, drive.md, clusters.md, extending.md]
   - Reference: [running.md, config.md, sweeps.md, tables.md, api.md]
   - Reasons: [findings.md, model.md, methods.md, performance.md]
 plugins:

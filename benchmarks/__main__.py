@@ -17,6 +17,7 @@ ON_ONE_CORE = {
     **{name: f"{name}.run" for name in ("kernel", "two_times", "records", "classical", "accuracy")},
     **{name: f"{name}.run" for name in ("traces", "hbar_scaling", "phase_space", "rates")},
     **{name: f"{name}.run" for name in ("broadened", "error_estimates")},
+    "driven": "driven.run",
 }
 PIPELINE = ("paper", "map", "extras", "scaling")
 GROUPS = (

@@ -36,7 +36,9 @@ def test_the_tutorial_runs_to_a_plot_and_prints_what_it_says(tmp_path):
     assert Image.open(tmp_path / "shuttle.png").width > 100
 
 
-@pytest.mark.parametrize("page", ["first-run", "paper", "study", "records", "device", "clusters"])
+@pytest.mark.parametrize(
+    "page", ["first-run", "paper", "study", "records", "device", "drive", "clusters"]
+)
 def test_a_guides_code_runs_and_its_commands_plan(page, tmp_path):
     folder, overlay = tmp_path, "".join(blocks(f"{page}.md", "yaml"))
     for line in "".join(blocks(f"{page}.md", "sh")).splitlines():

@@ -35,7 +35,7 @@ QUICK_POINTS_PER_JOB = 250  # of a solver that takes a fraction of a second
 MAX_DRIVEN_POINTS = 2_000_000
 LINES_PER_JOB = 200
 DRIVE_FREQUENCIES = (1e-3, 1e3)  # in ω: any other was meant in another unit
-DRIVES = (1e-12, 1e15)  # the same for the force
+DRIVES = (1e-12, 1e9)  # the same for the force
 ATLAS = "atlas"  # the sweep at whose points the claims are judged
 OPTIONS = {"samples", "trajectories", "cycles", "settle_cycles", "steps_per_cycle", "quantities"}
 OPTIONS |= {"solver", "tolerance"}
@@ -218,9 +218,13 @@ class Sweep(_Axes):
             missing = "drive" if self.drive is None else "drive_frequency"
             raise ShuttleError(f"{KEY}.{missing} is missing, but a response needs it. Add it.")
         options = self.model_dump(include=OPTIONS | {"noise_seen", "levels"}, exclude_defaults=True)
-        if idle := [name for name in (*options, *self.ranges) if name != "quantities"]:
-            remedy = "Add points: 21 to its range" if idle[0] in self.ranges else "Remove it"
-            raise ShuttleError(f"{KEY}.{idle[0]} cannot be used so with a drive. {remedy}.")
+        if idle := [name for name in options if name != "quantities"]:
+            raise ShuttleError(f"{KEY}.{idle[0]} has no use in a response. Remove it.")
+        if self.ranges:
+            raise ShuttleError(
+                f"{KEY} has ranges for {list(self.ranges)}, but a response is not sampled. Add "
+                "points: 21 to each."
+            )
         axes = [*self.axes, *["drive"] * (len(_as_list(self.drive)) > 1)]
         if len(axes) > self.axes_with_a_drive:
             raise ShuttleError(

@@ -22,7 +22,8 @@ DIRECTIONS = {"up": "frequency rising", "down": "frequency falling"}
 STYLES = {"up": "-", "down": "--"}
 MOST_LINES = 6  # an axis with more values than this is drawn as a map
 NO_ORBIT = "0.85"
-HATCH = "/////"
+HATCH = "////"
+HALO: dict[str, Any] = {"marker": "o", "ls": "", "color": "#F6CDB0", "ms": 5, "mew": 0, "zorder": 1}
 SMALL_CROSS: dict[str, Any] = CROSS | {"ms": 3, "mew": 0.6}
 
 
@@ -101,7 +102,7 @@ def _lines(
             keys.append(Line2D([], [], color=colour, label=label))
     doubtful = table[~table.sound]
     for ax, name in zip(panels, quantities, strict=True):
-        ax.plot(doubtful[across], doubtful[name], **SMALL_CROSS)
+        ax.plot(doubtful[across], doubtful[name], **HALO)
         lost, on_axis = doubtful[across][doubtful[name].isna()], ax.get_xaxis_transform()
         ax.plot(lost, 0 * lost, transform=on_axis, clip_on=False, in_layout=False, **SMALL_CROSS)
         ax.set(xlabel=labels[across], ylabel=labels[name])
@@ -110,9 +111,11 @@ def _lines(
         keys.append(
             Line2D([], [], color=single.get(direction, "k"), ls=STYLES[direction], label=words)
         )
-    if len(doubtful):
-        keys.append(Line2D([], [], label="no orbit, or in doubt", **SMALL_CROSS))
-    figure.legend(handles=keys, loc="outside lower center", ncols=3 if len(panels) > 1 else 1)
+    if doubtful.amplitude.notna().any():
+        keys.append(Line2D([], [], label="in doubt: see the note", **HALO))
+    if doubtful.amplitude.isna().any():
+        keys.append(Line2D([], [], label="no stable orbit", **SMALL_CROSS))
+    figure.legend(handles=keys, loc="outside lower center", ncols=4 if len(panels) > 1 else 1)
     letter(panels)
     return figure
 
@@ -178,6 +181,8 @@ def _maps(table: pd.DataFrame, axis: str, readings: list[str], quantities: Seque
         colours = _colours(table[name], name)
         for ax, (reading, direction) in zip(row, columns, strict=True):
             rows = table[(table.reading == reading) & (table.direction == direction)]
+            # The first row alone is hatched, which leaves the others clear to read.
+            rows = rows if name == names[0] else rows.assign(sound=True)
             mesh = _map(ax, rows, axis, name, **colours)
             title = (
                 f"{readings[reading]}, {direction}" if readings[reading] else DIRECTIONS[direction]
@@ -189,7 +194,7 @@ def _maps(table: pd.DataFrame, axis: str, readings: list[str], quantities: Seque
         ax.set_xlabel(labels[axis])
     keys = []
     if (~table.sound & table.amplitude.notna()).any():
-        words = "in doubt, as where the noise matters: see the table's note"
+        words = "in doubt, in every row: the table's note says why"
         keys.append(Patch(facecolor="none", edgecolor=RED, hatch=HATCH, lw=0.4, label=words))
     if table.amplitude.isna().any():
         keys.append(Patch(facecolor=NO_ORBIT, label="no stable orbit"))

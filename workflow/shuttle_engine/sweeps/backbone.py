@@ -52,10 +52,8 @@ def _verdict(oscillator: Oscillator, orbits: Orbits, given: Array) -> tuple[str,
     """What is wrong with the numerics, and why the equation is in doubt."""
     found = np.isfinite(orbits.error)
     faults = {NO_ORBIT: ~found, UNRESOLVED: found & (orbits.error > TOLERANCE)}
-    doubts = {
-        limits.STRIKES: limits.strikes_a_lead(oscillator.model, orbits.amplitude, orbits.x),
-        limits.SIDEBANDS: limits.sideband_error(oscillator, orbits) > TOLERANCE,
-    }
+    doubts = {limits.STRIKES: limits.strikes_a_lead(oscillator.model, orbits.amplitude, orbits.x)}
+    doubts |= {why: e > TOLERANCE for why, e in limits.orbit_errors(oscillator, orbits).items()}
     everywhere = limits.doubts_at_rest(oscillator)
     return " ".join(_located(faults, given)), " ".join([*everywhere, *_located(doubts, given)])
 

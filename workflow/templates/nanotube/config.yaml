@@ -37,3 +37,11 @@ sweeps:
     temperature_cold: 0.3
     bias: {low: 0, high: 5.0e-3, points: 151}
     quantities: [current, conductance, fano]
+  driven:  # the current under a drive, while its frequency goes up and then down
+    quality: 2000  # lower, so that the frequencies below resolve the line
+    duffing: 1.0e+13  # N/m³: the tube stiffens as it stretches
+    bias: 2.0e-4
+    drive: 5.0e-15  # N
+    drive_frequency: {low: 2.93e+8, high: 3.02e+8, points: 251}  # Hz
+    gate: {low: -2.5e-3, high: 2.5e-3, points: 161}
+    quantities: [current, amplitude]

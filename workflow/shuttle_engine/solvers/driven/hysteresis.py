@@ -99,6 +99,11 @@ class Walk:
         agreed = all(other.branch == first.branch for other in others)
         return first if agreed else first._replace(state=State.BY_CHANCE)
 
+    def _relock(self, detuning: float) -> Landing:
+        """From a beat, whose phase is not known; or from rest, if the island had been lost."""
+        found = self._land(self.at.z, detuning, STEPS_TO_LOCK)
+        return found._replace(state=State.BY_CHANCE) if found.branch >= 0 else found
+
     def _advance(self, detuning: float, sign: int) -> None:
         """Go on to this frequency, through every jump on the way."""
         if self.is_fresh:
@@ -106,14 +111,14 @@ class Walk:
             starts = [(0j, float(detuning + k * nudge)) for k in (0, 1, -1)]
             self.at, self.is_fresh = self._most_likely(starts), False
         elif self.at.branch < 0:
-            self.at = self._land(self.at.z, detuning, STEPS_TO_LOCK)
+            self.at = self._relock(detuning)
         while self.at.branch >= 0:
             end = self.branches[self.at.branch].detuning[-1 if sign > 0 else 0]
             if sign * (detuning - end) <= 0:
                 break
             self.at = self._jump(sign)
             if self.at.branch < 0 and self.at.state is State.UNLOCKED:
-                self.at = self._land(self.at.z, detuning, STEPS_TO_LOCK)
+                self.at = self._relock(detuning)
 
     def through(self, frequencies: Array, sign: int) -> Pass:
         """Take the drive through these frequencies, which rise or fall as `sign` says."""

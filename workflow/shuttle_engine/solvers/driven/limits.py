@@ -6,7 +6,9 @@ import numpy as np
 from scipy.fft import fft, fftshift
 
 from shuttle_engine.arrays import Array
-from shuttle_engine.physics.broadening import Contacts
+from shuttle_engine.physics.broadening import Contacts, level_at, mean_charge, sequential
+from shuttle_engine.physics.gain import within_range
+from shuttle_engine.physics.jumps import lead_couplings
 from shuttle_engine.physics.model import Model
 from shuttle_engine.solvers.accuracy.approximations import sidebands
 from shuttle_engine.solvers.accuracy.cotunnelling import cotunnelling
@@ -22,6 +24,10 @@ MOST_SIDEBANDS = 2**14
 SIDEBANDS = (
     "The leads resolve the sidebands of the swinging level (weak_sidebands). Their steps are "
     "missing, which changes the current, the damping or the shift by over 1%."
+)
+BROADENS = (
+    "Near a lead, the tunnelling is so fast that it broadens the level (sequential_tunnelling). "
+    "That is left out if eta is not 0, and changes the charge by over 1%."
 )
 STRIKES = (
     "The island swings further than its distance to a lead (amplitude_inside_gap). It would "
@@ -67,10 +73,8 @@ def _sideband_sums(
     bessel = fftshift(fft(np.exp(1j * swing * sines), norm="forward").real)
     weights = 2 / swing * np.cumsum((bessel * np.roll(bessel, -1))[::-1])[::-1]
     ladder = centre + (np.arange(count) - count // 2) / force
-    samples = count * math.ceil(1 / min(abs(force) * electrons.length, 1))
-    phases = (
-        2 * np.pi * np.arange(min(samples, 8 * MOST_SIDEBANDS)) / min(samples, 8 * MOST_SIDEBANDS)
-    )
+    samples = min(count * math.ceil(1 / min(abs(force) * electrons.length, 1)), 8 * MOST_SIDEBANDS)
+    phases = 2 * np.pi * np.arange(samples) / samples
     orbit, table = centre + amplitude * np.cos(phases), electrons.table
     chi = weights @ electrons.read(table.susceptibility, ladder)
     chi -= np.mean(2 * np.sin(phases) ** 2 * electrons.read(table.susceptibility, orbit))
@@ -91,6 +95,32 @@ def sideband_error(oscillator: Oscillator, orbits: Orbits) -> Array:
         changes = chi.real / (2 * shift[k]), chi.imag / width[k], current / orbits.flow[k]
         errors[k] = max(map(abs, changes))
     return errors
+
+
+def _added_charge(model: Model, x: float) -> float:
+    """The size of what broadening would add to the charge of an island that is held at x."""
+    place = within_range(model, np.array([x]))
+    contacts = Contacts.of(model)._replace(rates=np.ravel(lead_couplings(model, place)))
+    level = level_at(model, place)
+    return abs(float((mean_charge(contacts, level) - sequential(contacts, level).charge)[0]))
+
+
+def broadening_error(model: Model, orbits: Orbits) -> Array:
+    """That at the two ends of each orbit, where the rates are highest, for half of the cycle."""
+    errors = np.zeros(len(orbits.x))
+    if model.eta and model.lead_temperatures and model.rate_source + model.rate_drain:
+        for k in np.flatnonzero(np.isfinite(orbits.error)):
+            ends = orbits.x[k] - orbits.amplitude[k], orbits.x[k] + orbits.amplitude[k]
+            errors[k] = sum(_added_charge(model, x) for x in ends) / 4
+    return errors / orbits.charge.clip(1e-12)
+
+
+def orbit_errors(oscillator: Oscillator, orbits: Orbits) -> dict[str, Array]:
+    """Each reason to doubt a free orbit, and the relative error that it brings to each."""
+    return {
+        SIDEBANDS: sideband_error(oscillator, orbits),
+        BROADENS: broadening_error(oscillator.model, orbits),
+    }
 
 
 def detuning_error(curve: Curve, amplitude: Array, omega: Array) -> Array:

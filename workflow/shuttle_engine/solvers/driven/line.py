@@ -66,11 +66,11 @@ def _doubts(
     with np.errstate(all="ignore"):
         blur = noise_blur(curve, amplitude, omega)
         detuned = limits.detuning_error(curve, amplitude, omega)
-    sidebands = _near_nodes(curve, limits.sideband_error(oscillator, curve.nodes), amplitude)
+    free = limits.orbit_errors(oscillator, curve.nodes).items()
     quiet = np.maximum(abs(blur.shift), abs(blur.current)) <= TOLERANCE
     return {
         limits.STRIKES: limits.strikes_a_lead(oscillator.model, amplitude, centre),
-        limits.SIDEBANDS: locked & (sidebands > TOLERANCE),
+        **{why: locked & (_near_nodes(curve, each, amplitude) > TOLERANCE) for why, each in free},
         BY_CHANCE: (found.state == State.BY_CHANCE) & found.rivalled,
         NOISY: locked & ~quiet,
         SWITCHES: quiet & found.rivalled & (blur.skew > SWITCHING),
