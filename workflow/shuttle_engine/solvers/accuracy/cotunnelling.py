@@ -74,7 +74,8 @@ def cotunnelling(model: Parameters, steady: Steady | None = None) -> Ratio:
     coldest = min(model.lead_temperatures.values(), default=math.inf)
     if _applies(model):
         added, own = _corrections(model, steady)
-        errors = [_share(added.charge, own.charge), _share(added.exchange, own.exchange)]
+        counted = max(map(float, (added.exchange, added.current, added.shot_noise)))
+        errors = [_share(added.charge, own.charge), _share(counted, own.exchange)]
         if len(model.lead_temperatures) == 2:
             assert model.leads
             energy = max(model.lead_temperatures.values()) + abs(model.leads.bias) / 2

@@ -53,7 +53,7 @@ def _slow_charge(model: Parameters, steady: Steady | None, found: Mapping[str, f
     return Ratio(
         "small_kicks",
         model.field**2 * _lag(model) / (model.spacing**2 * found["temperature"]),
-        heats + 0.7 * found["by_lag"] + 0.5 * found["by_kicks"],
+        heats + 1.4 * found["by_lag"] + 0.5 * found["by_kicks"],
         "The energy of one electron's kick, over that of the oscillator,",
         "Out of equilibrium, the energy then jumps and does not diffuse",
     )
@@ -91,7 +91,7 @@ def small_parameters(model: Parameters, steady: Steady | None) -> list[Ratio]:
     friction = Ratio(
         "weak_friction",
         (found["lead_friction"] + model.friction(1)) / model.spacing,
-        2.5 * found["by_friction"],
+        3 * found["by_friction"],
         "The friction of the electrons and the baths, over the angular frequency,",
         "Out of equilibrium, the island then leaves its orbit within a cycle",
     )

@@ -25,14 +25,14 @@ def _broken_balance(model: Parameters, motion: Motion) -> list[Ratio]:
     false_kicks = abs(np.vdot(by_charge(channel_heating(model, x)), shares) - kicks / 2)
     temperatures = np.array([*model.lead_temperatures.values()])[:, None]
     edges = (rates[::2] * occupations(model, x)[1::2] / temperatures).sum(axis=0)
-    lagging = model.field**2 * edges / (1 + total**2) * shares.sum(axis=0)  # the leads' friction
+    lagging = (
+        model.field**2 * edges / (model.spacing**2 + total**2) * shares.sum(axis=0)
+    )  # the leads' friction
     friction = model.friction(motion.charge)
     damping = friction + drag + lagging.sum() + 1e-300
     spare = abs(motion.energy - model.spacing * (model.n_load + 0.5)) if model.lift else math.inf
     shift = model.field**2 * motion.charge / 2 / min(motion.thermal(model), spare + 1e-300)
     pull = friction * float(lagging @ total) / damping
-    # The leads' friction comes with too little noise, by the share of a phonon in kT.
-    false_kicks += lagging.sum() * model.spacing**2 / (8 * temperatures.min())
     heating = float(false_kicks / motion.thermal(model) + drag) / damping
     return [
         Ratio(
@@ -59,6 +59,19 @@ def _broken_balance(model: Parameters, motion: Motion) -> list[Ratio]:
     ]
 
 
+def _noise_at_a_wall(model: Parameters, motion: Motion) -> Ratio:
+    """The Johnson noise drives every harmonic of x, and its friction L[a] damps only the first."""
+    heating = model.shape.has_wall * bool(model.kappa_hot) * model.gamma * motion.charge / 2
+    share = min(heating / (model.friction(motion.charge) * motion.thermal(model) or 1), 1)
+    return Ratio(
+        "noise_at_a_wall",
+        share * model.spacing / motion.energy,
+        0.12 * share * model.spacing / motion.energy,
+        "A phonon's energy over the oscillator's, times the resistor's share of the heating,",
+        "With a wall, the Lindblad friction does not balance the Johnson noise",
+    )
+
+
 def _false_flow(model: Parameters, steady: Steady, motion: Motion, broken: float) -> Ratio:
     """A false heating moves the island toward one lead, which pumps a current at no bias."""
     pumped = steady._crossing * broken * min(model.eta * math.sqrt(motion.energy), 1)
@@ -78,7 +91,7 @@ def small_parameters(model: Parameters, steady: Steady | None) -> list[Ratio]:
     broken = _broken_balance(model, motion) if model.detailed_balance else []
     if broken and steady is not None and steady._events:
         broken.append(_false_flow(model, steady, motion, max(each.value for each in broken)))
-    return [sidebands(model), *broken]
+    return [sidebands(model), *broken, *[_noise_at_a_wall(model, motion)] * bool(broken)]
 
 
 def is_practical(model: Parameters, steady: Steady | None) -> bool:

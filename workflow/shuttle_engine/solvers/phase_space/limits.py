@@ -17,6 +17,7 @@ from shuttle_engine.solvers.results.steady import Steady
 
 STRONGEST = 12  # d²/T, beyond which a grid seldom resolves the two wells
 WIDEST = 6  # the same for the amplitude, in tunnelling lengths
+LEAST_PHONONS = 3e-7  # that a grid can tell from the zero-point motion
 
 
 def _missing_heat(model: Parameters, steady: Steady | None, motion: Motion) -> float:
@@ -49,6 +50,8 @@ def small_parameters(model: Parameters, steady: Steady | None) -> list[Ratio]:
     motion, cold = motion_of(model, steady), sidebands(model)
     grainy = wall_layer(model, motion)
     error = grainy.error + model.eta**2 * grainy.value / 4 + _missing_heat(model, steady, motion)
+    if model.detailed_balance and steady is not None:
+        error += LEAST_PHONONS / max(steady.phonons, 1e-6)
     if model.is_coupled:
         error += _bunching(steady) * cold.value * (0.5 * model.eta**2 + 0.04 * cold.value)
     return [cold, grainy._replace(error=error if model.shape.is_parabola else math.inf)]
