@@ -6,7 +6,8 @@ for a broadened level.
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numba
@@ -121,6 +122,19 @@ def _cycle(
     return 2 * z / steps, current / steps
 
 
+def _steady(cycle: Callable[[], tuple], wait: int) -> tuple:
+    """Repeat a cycle until its result stays, or its changes stop shrinking, as in a beat."""
+    changes, before = [], math.inf
+    while len(changes) < 40 or max(changes[-20:]) < 0.8 * max(changes[-40:-20]):
+        for _ in range(wait):
+            z, current = cycle()
+        changes.append(abs(z - before))
+        if changes[-1] < 1e-4 * abs(z):
+            return z, current
+        before = z
+    return np.nan, np.nan
+
+
 def integrated(case: Case, reach: float) -> tuple[np.ndarray, np.ndarray]:
     """Complex amplitudes and currents from rest, up and then down. NaN where none is steady."""
     keys, rising = case.keys, case.frequencies
@@ -133,15 +147,8 @@ def integrated(case: Case, reach: float) -> tuple[np.ndarray, np.ndarray]:
     for omega in [*rising, *rising[::-1]]:
         for between in np.linspace(last, omega, 4 * ring):
             _cycle(state, case.drive, between, *fixed)
-        last, before, steady = omega, math.inf, (np.nan, np.nan)
-        for _ in range(40):
-            for _ in range(ring // 2):
-                z, current = _cycle(state, case.drive, omega, *fixed)
-            if abs(z - before) < 1e-4 * abs(z):
-                steady = z, current
-                break
-            before = z
-        found.append(steady)
+        last = omega
+        found.append(_steady(partial(_cycle, state, case.drive, omega, *fixed), ring // 2))
     z, currents = np.array([*found[: len(rising)], *found[: len(rising) - 1 : -1]], complex).T
     return z, currents.real
 
