@@ -72,9 +72,7 @@ class BroadenedCharge:
     ṅ₁ = Γ(n̄(x) - n₁)      n₂ = ∫Re Δ dx - ẋ Im Δ, less its mean      Δ = χ/d - n̄'/(1 - i/Γ)
     """
 
-    solver = "broadened"
     fewest_samples = 32
-    samples_per_length = 8
 
     def __init__(self, model: Model) -> None:
         contacts = Contacts.of(model)
@@ -134,9 +132,7 @@ def _at_phases(intervals: Array) -> Array:
 class SequentialCharge:
     """The periodic solution of ṅ = on(x) (1 - n) - off(x) n. Between shut leads, n = 0."""
 
-    solver = "sequential"
     fewest_samples = 512
-    samples_per_length = 64
 
     def __init__(self, model: Model) -> None:
         self.model = model

@@ -20,6 +20,7 @@ from shuttle_engine.solvers.driven.charge import charge_of
 
 SMALLEST = 1e-4  # of an oscillator's `length`: a smaller swing is linear
 MOST_SAMPLES = 2**17  # of one orbit
+SAMPLES_PER_LENGTH = 8  # for each `length` of the electrons in the amplitude
 BATCH = 2**19  # samples of all the orbits that are solved together
 MOST_ITERATIONS = 120
 SETTLED = 1e-6  # the relative change at which the iteration stops
@@ -202,7 +203,7 @@ class Oscillator:
 
     def samples(self, amplitude: float) -> int:
         """So many that no step passes over a Fermi edge."""
-        needed = self.electrons.samples_per_length * amplitude / self.electrons.length
+        needed = SAMPLES_PER_LENGTH * amplitude / self.electrons.length
         return 2 ** math.ceil(math.log2(max(needed, self.electrons.fewest_samples)))
 
     def orbits(self, amplitudes: Array, centre: float) -> Orbits:
