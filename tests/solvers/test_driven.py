@@ -171,6 +171,14 @@ def test_every_orbit_balances_the_drive_and_no_grid_moves_it(seed):
     assert both.amplitude_x.to_numpy() == pytest.approx(both.amplitude_y, rel=1e-9)
 
 
+def test_a_line_is_the_same_whatever_drives_came_before_it():
+    omegas = np.linspace(0.97, 1.01, 9)
+    found = response(TUBE, [0.05, 3, 0.1], omegas)
+    for drive in (3, 0.1):
+        alone = response(TUBE, drive, omegas)
+        assert found[found.drive == drive].amplitude.tolist() == alone.amplitude.tolist()
+
+
 def test_the_motor_can_rest_or_swing_and_then_carries_an_electron_a_cycle():
     free = backbone(MOTOR.replace(kappa=0.05), np.linspace(0, 8, 81))
     threshold, swing = np.flatnonzero(np.diff(free.damping > 0))

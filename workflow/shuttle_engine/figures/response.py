@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.figures.labels import labelled
 from shuttle_engine.figures.style import BLUE, GREY, ORANGE, PAGE, RED, letter, panel_grid
-from shuttle_engine.figures.sweep import CROSS, MARKS, colour_scale, prepared, shared_units
+from shuttle_engine.figures.sweep import CROSS, MARKS, prepared, shared_units
 
 BACKBONE = ("frequency", "damping", "current")
 DIRECTIONS = {"up": "frequency rising", "down": "frequency falling"}
@@ -159,14 +159,12 @@ def _less_the_background(table: pd.DataFrame, axis: str) -> pd.DataFrame:
 
 
 def _colours(values: pd.Series, name: str) -> dict[str, Any]:
-    if name == "change":
-        reach = values.abs().max() or 1
+    """Linear scales, as a logarithmic one would hide the line behind its tails."""
+    low, high = (values.min(), values.max()) if values.notna().any() else (0, 1)
+    reach = max(-low, high) or 1
+    if name == "change" or min(-low, high) > 0.05 * reach:  # its sign matters
         return {"norm": Normalize(-reach, reach), "cmap": "PuOr_r"}
-    norm, colours = colour_scale(values)
-    return {
-        "norm": Normalize(norm.vmin if colours != "cividis" else values.min(), norm.vmax),
-        "cmap": colours,
-    }
+    return {"norm": Normalize(low, high), "cmap": "cividis"}
 
 
 def _maps(table: pd.DataFrame, axis: str, readings: list[str], quantities: Sequence[str]) -> Figure:

@@ -130,7 +130,7 @@ def _ticks(points: pd.Index) -> list[str]:
     return [label.replace("-", "−", 1) if label[0] == "-" else label for label in labels]
 
 
-def colour_scale(values: pd.Series) -> tuple[Normalize, str]:
+def _colour_scale(values: pd.Series) -> tuple[Normalize, str]:
     low, high = values.min(), values.max()
     if min(-low, high) > 0.05 * (reach := max(-low, high)):  # its sign matters
         return Normalize(-reach, reach), "PuOr_r"
@@ -170,7 +170,7 @@ def _heat_map(
     """One equal cell a point, however the values along an axis are spaced."""
     across, up = axes
     values, converged = (table.pivot(index=up, columns=across, values=v) for v in (name, "sound"))
-    norm, colours = colour_scale(whole)
+    norm, colours = _colour_scale(whole)
     image = ax.imshow(
         values.clip(lower=norm.vmin),
         origin="lower",

@@ -102,7 +102,8 @@ def driven_line(
     columns = dict.fromkeys(("amplitude", "phase", "x", "charge", "current"), amplitude)
     if curve is not None:
         x, charge, current = curve.spline(amplitude**2).T[2:]
-        phase = np.angle(curve.impedance(amplitude, omega))
+        # Negative damping takes the lag past 0 or π, so it wraps as far from both as it can.
+        phase = np.pi / 2 + np.angle(-1j * curve.impedance(amplitude, omega))
         columns |= {"phase": phase, "x": x, "charge": charge, "current": current}
         error = _near_nodes(curve, curve.nodes.error, amplitude)
         faults[UNRESOLVED] = np.isfinite(amplitude) & (error > TOLERANCE)
