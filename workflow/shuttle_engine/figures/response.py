@@ -14,7 +14,16 @@ from matplotlib.patches import Patch
 
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.figures.labels import labelled
-from shuttle_engine.figures.style import BLUE, GREY, ORANGE, PAGE, RED, letter, panel_grid
+from shuttle_engine.figures.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    PAGE,
+    RED,
+    letter,
+    panel_grid,
+    plain_log,
+)
 from shuttle_engine.figures.sweep import CROSS, MARKS, prepared, shared_units
 
 BACKBONE = ("frequency", "damping", "current")
@@ -44,6 +53,7 @@ def draw_backbone(table: pd.DataFrame, quantities: Sequence[str]) -> Figure:
         ax.set(xlabel=labels["amplitude"], ylabel=labels[name])
         if 0 < 30 * sizes.min() < sizes.max() and sizes.median() < sizes.max() / 4:
             ax.set_xscale("log")
+            plain_log(ax.xaxis)
         if name == "damping" and drawn.damping.min() < 0:
             ax.axhline(0, color=GREY, lw=0.6, zorder=0)
     if faults := [words for mark, words in MARKS.items() if not table.attrs.get(mark, True)]:
@@ -143,6 +153,7 @@ def _map(ax: Axes, rows: pd.DataFrame, axis: str, name: str, **colours: Any) -> 
     ax.tick_params(direction="out", top=False, right=False)
     if across[0] > 0 and np.ptp(np.diff(across)) > 3 * np.diff(across).min():
         ax.set_xscale("log")
+        plain_log(ax.xaxis)
     return mesh
 
 
