@@ -195,9 +195,10 @@ def test_what_it_cannot_solve_is_refused_by_name(changes, named):
         steady_state(at_temperature(10, 1, field=1).replace(**changes), "broadened")
 
 
-def test_a_well_that_a_negative_duffing_term_opens_is_refused():
+@pytest.mark.parametrize("solver", ["broadened", "auto"])
+def test_a_well_that_a_negative_duffing_term_opens_is_refused(solver):
     with pytest.raises(ShuttleError, match=r"duffing is -0\.01"):
-        steady_state(at_temperature(30, 1, duffing=-0.01), "broadened")
+        steady_state(at_temperature(30, 1, duffing=-0.01), solver)
 
 
 @pytest.mark.parametrize(
@@ -250,7 +251,7 @@ def test_a_devices_spectrum_is_the_thermal_one_in_square_metres_a_hertz(solver):
 
 @strict
 def test_a_line_that_the_swing_widens_is_smooth_and_holds_the_variance():
-    device = WIDE.replace(quality=1e7, duffing=3e17, level=2e-3)
+    device = WIDE.replace(quality=1e7, duffing=1e17, level=2e-3, temperature_cold=0.3)
     line, steady = device.resonance(), device.steady_state()
     hertz = line.frequency + line.linewidth * np.linspace(-2, 8, 201)
     spectrum = se.noise_spectrum(device, "x", hertz)
@@ -269,3 +270,49 @@ def test_its_results_plot_save_and_load(make, tmp_path):
     np.testing.assert_equal(loaded.values, result.values)
     drawn = [se.plot_result(each).axes[0].lines[0].get_xydata() for each in (result, loaded)]
     np.testing.assert_array_equal(*drawn)
+
+
+@pytest.mark.filterwarnings("ignore::shuttle_engine.ModelWarning")
+def test_a_line_that_is_left_unmarked_is_the_phase_space_solvers():
+    rng, unmarked = np.random.default_rng(35), 0
+    for rate, coupling, level in rng.uniform([-3, -5, -2], [3, 0.5, 3], (10, 3)):
+        given = {"field": 200 * math.exp(coupling / 2), "level_height": 4e4 * level}
+        model = at_temperature(4e4, math.exp(rate), **given, bias=5e4, kappa=1e-4)
+        if (line := resonance(model, "broadened")).valid:
+            exact, unmarked = resonance(model, "phase_space"), unmarked + 1
+            scale = max(exact.linewidth, 1 - exact.frequency)
+            assert line.frequency == pytest.approx(exact.frequency, abs=0.02 * scale)
+            assert line.linewidth == pytest.approx(exact.linewidth, rel=0.02)
+    assert 3 < unmarked < 10
+
+
+@pytest.mark.parametrize("duffing", [1e-5, 3e-5, 1e-4, 1e-3])
+@pytest.mark.filterwarnings("ignore::shuttle_engine.ModelWarning")
+def test_a_solver_that_leaves_duffing_out_is_marked_before_that_costs_one_percent(duffing):
+    model = at_temperature(50, 0.02, field=1, level_height=40, kappa=1e-3, duffing=duffing)
+    without, exact = (steady_state(model, name) for name in ("phase_space", "broadened"))
+    assert without.valid == (duffing < 5e-5)
+    assert not without.valid or without.x_variance == pytest.approx(exact.x_variance, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("duffing", "solve"), [(1.59e17, Device.resonance), (4.76e20, Device.steady_state)]
+)
+def test_a_quartic_term_near_the_ground_state_is_marked(duffing, solve):
+    """The zero-point motion would widen the line eight times, and make the phonons negative."""
+    with pytest.warns(ModelWarning):
+        found = solve(TUBE.replace(coupling=0, temperature_cold=0.005, duffing=duffing))
+    assert not found.valid and not found.converged
+
+
+@strict
+def test_a_cold_devices_spectrum_keeps_the_fluctuation_dissipation_theorem_off_its_line():
+    device, omega = (
+        TUBE.replace(coupling=0, temperature_cold=0.01),
+        TUBE.omega * np.array([0.3, 1.4]),
+    )
+    response = 1 / (5e-21 * (device.omega**2 - omega**2 - 1e-5j * omega * device.omega))
+    exact = 2 * hbar * response.imag / np.tanh(hbar * omega / (2 * k * 0.01))
+    np.testing.assert_allclose(
+        se.noise_spectrum(device, "x", omega / (2 * np.pi)), exact, rtol=0.003
+    )

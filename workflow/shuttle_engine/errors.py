@@ -17,6 +17,10 @@ class ShuttleError(ValueError):
     """A fault that the user can mend. The message names the cause and the remedy."""
 
 
+class NoSteadyState(ShuttleError):
+    """The model itself has none, so no other solver should be tried."""
+
+
 class ShuttleWarning(UserWarning):
     """A result came back, but there is a reason to doubt it. The message says what to try."""
 

@@ -3,11 +3,9 @@
 from shuttle_engine.physics.model import Model, require_model
 from shuttle_engine.physics.parameters import AUTO
 from shuttle_engine.solvers.accuracy.spectra import checked_resonance
-from shuttle_engine.solvers.results.base import keeps_doubts
 from shuttle_engine.solvers.results.steady import Resonance
 
 
-@keeps_doubts
 def resonance(model: Model, solver: str = AUTO) -> Resonance:
     """The highest peak of the spectrum of x near the mechanical frequency.
 
@@ -32,4 +30,4 @@ def resonance(model: Model, solver: str = AUTO) -> Resonance:
     require_model(model)
     found, verdict = checked_resonance(model, solver)
     verdict.warn()
-    return found
+    return verdict.marking(found)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 
-from shuttle_engine.errors import CutoffWarning, ModelWarning, ShuttleError
+from shuttle_engine.errors import CutoffWarning, ModelWarning, NoSteadyState, ShuttleError
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import AUTO
 from shuttle_engine.solvers.accuracy.cotunnelling import cotunnelling, strict_cotunnelling
@@ -167,6 +167,8 @@ def _best(model: Model, request: Request) -> CheckedState:
             continue
         try:
             found = _attempt(model, solver, request, bool(best and least > request.allowed))
+        except NoSteadyState:
+            raise
         except ShuttleError as error:
             failures.append(f"{solver}: {error}")
             continue

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from importlib import import_module
 from types import ModuleType
 from typing import TypeVar
 
+import numpy as np
+
 from shuttle_engine.arrays import Array
-from shuttle_engine.errors import ModelWarning, ShuttleError
+from shuttle_engine.errors import ModelWarning, NoSteadyState, ShuttleError
 from shuttle_engine.physics.model import Model
 from shuttle_engine.physics.parameters import AUTO
 from shuttle_engine.solvers.accuracy.approximations import Ratio, motion_of
@@ -59,16 +62,17 @@ def _best(
             continue
         try:
             found, line, state = compute(import_module(SOLVERS[name].module("resonance")))
-        except ShuttleError:
-            if best or name != order[-1]:
+        except ShuttleError as error:
+            if best or (name != order[-1] and not isinstance(error, NoSteadyState)):
                 continue
             raise
         ratio = _line_ratio(model, state.steady, line)
         doubt = model_doubt(model, name, state.steady, allowed, advise=False)
         doubt = f"{in_words(ratio)} {doubt}".strip() if ratio.error > allowed else doubt
-        error = max(model_error(model, name, state.steady), ratio.error, 0.1 * bool(state.fault))
-        if error < shortfall or not best:
-            best, shortfall = (found, state.with_diagnostic(ModelWarning, doubt)), error
+        miss = max(model_error(model, name, state.steady), ratio.error, 0.1 * bool(state.fault))
+        if miss < shortfall or not best:
+            verdict = replace(state.with_diagnostic(ModelWarning, doubt), by_auto=solver == AUTO)
+            best, shortfall = (found, verdict), miss
         if shortfall <= allowed:
             break
     assert best
@@ -89,6 +93,14 @@ def checked_resonance(
     return _best(model, solver, tolerance, compute)
 
 
+def _quantum_wings(steady: Steady, omegas: Array) -> Array:
+    """The solvers give the noise at s to every frequency. A cold bath's is ω coth(ω/2T)."""
+    temperature, spacing = np.nan_to_num(steady.mode_temperature) or 1e-9, steady.model.spacing
+    ratios = np.append(abs(omegas), spacing).clip(1e-300) / (2 * temperature)
+    noise = ratios / np.tanh(ratios)
+    return noise[:-1] / noise[-1]
+
+
 def checked_spectrum(model: Model, omegas: Array, solver: str) -> tuple[Array, CheckedState]:
     """The symmetrised spectrum of x. It is judged as its line is, if it has one."""
 
@@ -100,4 +112,16 @@ def checked_spectrum(model: Model, omegas: Array, solver: str) -> tuple[Array, C
             line = Line(model.spacing, model.spacing)
         return spectrum, line, state
 
-    return _best(model, solver, TOLERANCE, compute)
+    spectrum, verdict = _best(model, solver, TOLERANCE, compute)
+    if not model.detailed_balance:
+        return spectrum, verdict
+    wings, steady = _quantum_wings(verdict.steady, omegas), verdict.steady
+    in_equilibrium = (
+        abs(steady.entropy_production) < 1e-9 * model.friction(1) or not model.is_coupled
+    )
+    unsure = int(np.sum(abs(wings - 1) > 2 * TOLERANCE)) * (not in_equilibrium)
+    doubt = (
+        f"At {unsure} of these {len(omegas)} frequencies, the quantum noise differs from that at "
+        "the line. Out of equilibrium the solver knows only the latter. Keep closer to the line."
+    )
+    return spectrum * wings, verdict.with_diagnostic(ModelWarning, doubt * bool(unsure))

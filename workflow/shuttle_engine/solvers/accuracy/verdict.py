@@ -8,7 +8,7 @@ from typing import Any, Self
 from shuttle_engine.errors import ModelWarning, ShuttleWarning, warn
 from shuttle_engine.physics.parameters import AUTO, MAX_LEVELS, MAX_POPULATIONS
 from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
-from shuttle_engine.solvers.results.base import marked
+from shuttle_engine.solvers.results.base import AnyResult, marked
 from shuttle_engine.solvers.results.steady import Steady
 from shuttle_engine.solvers.shared.levels import CutoffPair
 from shuttle_engine.solvers.table import SOLVERS
@@ -80,8 +80,10 @@ class CheckedState:
     def result(self) -> Any:
         """The steady state, marked with all of this."""
         unchecked = ", ".join(name for name in self.unchecked if name in self.steady)
-        steady = replace(self.steady, unchecked=unchecked)
-        return marked(steady, self.diagnostics, converged=not (self.by_auto and self.doubt))
+        return self.marking(replace(self.steady, unchecked=unchecked))
+
+    def marking(self, result: AnyResult) -> AnyResult:
+        return marked(result, self.diagnostics, converged=not (self.by_auto and self.doubt))
 
     def reported(self) -> Any:
         """The same, after a warning for each diagnostic."""

@@ -20,22 +20,25 @@ def _lag(model: Parameters) -> float:
 
 
 def _evidence(model: Parameters, steady: Steady | None) -> Mapping[str, float]:
-    """That of a solve; or else a hopeful guess, since a solve is quick."""
+    """That of a solve, or else a guess.
+
+    Before any solve the guess is hopeful, since this solver is quick to try. From another solver's
+    result it is wary, since it may become advice.
+    """
     if isinstance(steady, BroadenedState):
         return steady._evidence
     motion, contacts = motion_of(model, steady), Contacts.of(model)
     slope = motion.charge * (1 - motion.charge) / max(contacts.edge_widths.max(), motion.energy)
     softening = model.field**2 * slope
     friction = softening * contacts.width * _lag(model) / model.spacing**2
-    # Only to advise this solver is the guess made after another has solved, and then it is wary.
-    unbalanced = 0.0 if steady is None else abs(model.field**2 / motion.energy * _lag(model))
+    wary = steady is not None
     return {
         "softening": softening,
         "lead_friction": friction,
         "temperature": motion.energy,
-        "by_friction": friction * (steady is not None),
-        "by_lag": softening * _lag(model) * (steady is not None),
-        "by_kicks": unbalanced,
+        "by_friction": wary * friction,
+        "by_lag": wary * softening * _lag(model),
+        "by_kicks": wary * model.field**2 * _lag(model) / motion.energy,
         "by_wells": 0.0,
     }
 
@@ -67,7 +70,10 @@ def _cold_leads(model: Parameters, steady: Steady | None, found: Mapping[str, fl
     steepest = model.field**2 / Contacts.of(model).edge_widths.min() ** 2
     smear = min(found["softening"] / (abs(model.field) or 1) / rarer, 1e100) ** 2
     phonons = max(steady.phonons if steady is not None else motion.energy, 1e-6)
-    variance = found["softening"] / min(2 * model.spacing * phonons, found["temperature"])
+    quartic = 3 * abs(model.duffing) * (found["temperature"] + (model.field * motion.charge) ** 2)
+    variance = (found["softening"] + quartic) / min(
+        2 * model.spacing * phonons, found["temperature"]
+    )
     # Under a bias, each electron leaves whole phonons, and so the leads heat it in steps.
     steps = found.get("lead_heating", 0) / (found["lead_friction"] + model.friction(1) or 1)
     steps *= 3 * excess * _lag(model) * min(model.field**2, 1) / found["temperature"] ** 2
@@ -112,7 +118,33 @@ def noise_error(model: Parameters, found: Mapping[str, float]) -> float:
     return 2.5 * math.sqrt(lagging) + 3 * weak + 15 * found["by_friction"] + found["by_kicks"]
 
 
+def _phonon_lines(model: Parameters, steady: BroadenedState, line: Line) -> Ratio:
+    """Where the frequency depends on the energy, each phonon number has a line of its own.
+
+    The solver smears those lines into one, and widens it by the zero-point motion too.
+    """
+    found = steady._evidence
+    damping = found["lead_friction"] + model.friction(steady.charge)
+    spread, phonons = max(line.linewidth - damping, 0), found["temperature"] / model.spacing
+    if model.shape.has_wall:  # a wall widens the line by itself
+        spread = max(spread - 1.1 * damping, 0)
+    apart = spread / (2.4 * phonons) / (2 * damping * phonons**2)
+    return Ratio(
+        "smooth_line",
+        1 / phonons,
+        spread / line.linewidth / (2 * phonons**2) + 2 * math.exp(-2 * math.pi / (apart or 1e-9)),
+        "A phonon's energy, over that of the oscillator,",
+        "The frequency depends on the energy, whose steps then show in the line",
+    )
+
+
 def line_error(model: Parameters, steady: BroadenedState, line: Line) -> Ratio:
+    """The worse of the two that only the line has."""
+    both = _lagging_line(model, steady, line), _phonon_lines(model, steady, line)
+    return max(both, key=lambda ratio: ratio.error)
+
+
+def _lagging_line(model: Parameters, steady: BroadenedState, line: Line) -> Ratio:
     """Of the line's width and shift, which hold only for weak friction, even in equilibrium."""
     found, frequency = steady._evidence, line.frequency
     value = (found["lead_friction"] + model.friction(steady.charge)) / max(frequency, 1e-300)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from shuttle_engine.arrays import Array
-from shuttle_engine.errors import ShuttleError
+from shuttle_engine.errors import NoSteadyState
 from shuttle_engine.physics.broadening import Contacts, level_at, mean_charge
 from shuttle_engine.physics.parameters import Parameters
 
@@ -29,8 +29,8 @@ class Branch(NamedTuple):
     parent: int | None
 
 
-def escapes(model: Parameters) -> ShuttleError:
-    return ShuttleError(
+def escapes(model: Parameters) -> NoSteadyState:
+    return NoSteadyState(
         f"duffing is {model.duffing:g} in the model's units, which softens the well so much that "
         "the island escapes from it. There is no steady state."
     )
