@@ -268,3 +268,22 @@ def test_a_random_table_is_read_exactly_or_refused(saved):
         np.testing.assert_allclose(trace.t, times, rtol=1e-12, err_msg=text)
         np.testing.assert_array_equal(trace.signal, readings, err_msg=text)
     assert read > 75
+
+
+def test_a_trace_that_was_saved_as_two_long_rows_is_read_as_columns(saved):
+    text, long = io.StringIO(), np.array([STEP * np.arange(3000), np.tile(Y, 100)])
+    np.savetxt(text, long, delimiter="\t")
+    np.testing.assert_array_equal(advised_call(saved(text.getvalue()))[["t", "signal"]], long.T)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "X_Dimension\tTime\t\nX0\t0.0E+0\t\nDelta_X\t0.002\t\n***End_of_Header***\t\t\n"
+        "X_Value\tVoltage\tComment\n" + rows("{t:.3f}\t{y}"),
+        "time\tY[0]\n" + rows("01/02/2024  10:00:0{t:.6f}\t{y}"),
+    ],
+    ids=["a setting named Time", "day and month in doubt"],
+)
+def test_times_that_cannot_be_read_are_refused_with_a_call_that_works(saved, text):
+    assert_is_the_trace(advised_call(saved(text)))

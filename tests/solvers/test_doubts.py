@@ -167,7 +167,10 @@ def test_auto_tries_no_slow_solver_in_vain(tried):
     sheet = {"mass": 8e-20, "frequency": 1.1e8, "quality": 17, "temperature_cold": 0.18}
     sheet |= {"gap": 3.7e-8, "tunnelling_length": 1.1e-10, "level": -3.3e-5, "bias": 2e-5}
     walled((2.3e9, 5.3e9), **sheet).steady_state()
-    assert tried == ["phase_space"]
+    heated = {"mass": 2.54e-21, "frequency": 4.06e7, "quality": 1.19e5, "temperature_cold": 0.104}
+    heated |= {"coupling": 6.1e-15, "tunnelling_length": 9.4e-10, "level": 1.74e-5, "bias": 8.9e-5}
+    assert walled((4.06e5, 8.12e5), **heated).steady_state().valid
+    assert tried == ["phase_space"] * 2
 
 
 @quiet

@@ -136,8 +136,10 @@ def _temperatures(model: Parameters) -> dict[str, float]:
 def _entropy_of_heats(model: Parameters, values: Mapping[str, float], events: float) -> float:
     """Σ Q/T over the heats Q into every bath and lead.
 
-    By the first law the heats add up to power_bias - power_load. That removes the heat of the
-    busiest reservoir, and of all that share its temperature, whose rounding can exceed the sum.
+    The largest heat may have a rounding error that exceeds the whole sum. So it is replaced with
+    the first law, ΣQ = power_bias - power_load. With T₀ the temperature of that heat's reservoir,
+
+        σ = (power_bias - power_load)/T₀ + Σ Q (1/T - 1/T₀)
     """
     temperatures = _temperatures(model)
     heats = {"cold": values["heat_cold"], "hot": -values["heat_hot"]}

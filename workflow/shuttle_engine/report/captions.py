@@ -37,9 +37,9 @@ CAPTIONS = {
     ),
 }
 SWEEP = (
-    "Quantities of the steady state, or means over trajectories, against the parameters that this "
-    "sweep varies. A cross marks a point that has not converged or not settled, or at which the "
-    "solver's equation is in doubt."
+    "Quantities of the steady state, of a driven swing, or means over trajectories, against the "
+    "parameters that this sweep varies. A cross, or hatching, marks a point that has not converged "
+    "or not settled, or at which the solver's equation is in doubt."
 )
 COMPARISON = "The same sweep for each set of parameters, on shared axes."
 RECORD = (

@@ -22,14 +22,20 @@ import pyarrow.parquet as pq
 from shuttle_engine.encoding import decode
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.records.reading.columns import Unclear, choose, has_channels, refusal
-from shuttle_engine.records.reading.table import SAMPLE, Cells, Request, Table
+from shuttle_engine.records.reading.table import (
+    MOST_COLUMNS,
+    SAMPLE,
+    BadCell,
+    Cells,
+    Request,
+    Table,
+)
 from shuttle_engine.records.reading.text import text_table
 from shuttle_engine.records.reading.titles import MISSING, is_datum
 from shuttle_engine.records.time_units import reader_attrs
 
 MAX_BYTES, MAX_ROWS = 4 * 10**9, 50_000_000
 PIECE = 2**27  # bytes that are unpacked at a time
-MOST_COLUMNS = 16  # an array with no more rows than this, and more columns, is transposed
 FRAME_ADVICE = """Read it with its own library, and pass a frame in place of the file:
     values = ...  # the readings as an array, from h5py, nptdms or scipy.io
     trace = pandas.DataFrame({"t": interval * numpy.arange(len(values)), "signal": values})"""
@@ -187,3 +193,14 @@ def read_cells(path: Path, request: Request) -> Cells:
     for name in columns.select_dtypes("complex"):
         raise ShuttleError(f"{path} has complex numbers as its {name}. {FRAME_ADVICE}")
     return replace(cells, columns=columns)
+
+
+def without_times(cells: Cells, request: Request, error: BadCell) -> ShuttleError:
+    """For a column that is titled as the time, but is none: a refusal with a call, if one helps."""
+    table = cells.table
+    cause = str(error).removeprefix(str(table.path))
+    if (below := open_table(table.path, replace(request, time=0))).titles != table.titles:
+        return refusal(below, request, cause)  # the title was a setting of a preamble
+    if error.is_first:
+        return refusal(table, request, cause, interval=..., column=cells.places["value"])
+    return error

@@ -49,7 +49,10 @@ def with_points(texts: pd.Series, mark: str) -> pd.Series:
 
 
 def decimal_mark(cells: Cells, given: str | None) -> str:
-    """The file's decimal mark: the one that some number uses where it cannot group thousands."""
+    """Whether the file's decimal mark is a point or a comma.
+
+    A number such as 1,5 or 0.250 settles that. One such as 1,500 does not, since it may be 1500.
+    """
     columns = cells.columns.filter(["t", "value"]).items()
     written = {name: as_text(x) for name, x in columns if pd.api.types.is_string_dtype(x)}
     if given or not written:

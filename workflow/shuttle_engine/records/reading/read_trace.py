@@ -10,7 +10,7 @@ import pandas as pd
 
 from shuttle_engine.errors import ShuttleError, number
 from shuttle_engine.records.reading.columns import CHARGE_TITLES
-from shuttle_engine.records.reading.files import read_cells
+from shuttle_engine.records.reading.files import read_cells, without_times
 from shuttle_engine.records.reading.numerals import (
     as_floats,
     as_text,
@@ -20,7 +20,7 @@ from shuttle_engine.records.reading.numerals import (
     trajectory_numbers,
     with_points,
 )
-from shuttle_engine.records.reading.table import Cells, Request
+from shuttle_engine.records.reading.table import BadCell, Cells, Request
 from shuttle_engine.records.reading.times import Times, finished, read_times
 from shuttle_engine.records.reading.titles import MISSING, TRUTH, bare, bracketed
 from shuttle_engine.records.time_units import SECOND
@@ -100,7 +100,10 @@ def read_trace(
     if "trajectory" in cells.columns:
         frame["trajectory"] = trajectory_numbers(cells)
     if interval is None:
-        times = read_times(cells, request, time_unit, mark, origin)
+        try:
+            times = read_times(cells, request, time_unit, mark, origin)
+        except BadCell as error:
+            raise (without_times(cells, request, error) if time is None else error) from None
     else:
         steps = frame.groupby("trajectory").cumcount() if frame.size else np.arange(len(frame))
         times = Times(interval * steps, {}, SECOND, SECOND)

@@ -10,6 +10,7 @@ import pandas as pd
 from shuttle_engine.errors import ShuttleError, whole
 
 SAMPLE = 1000  # the lines or rows that the layout is judged by
+MOST_COLUMNS = 16  # a table with no more rows than this, and many columns, is transposed
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,12 @@ class Request:
         mark = self.separator
         if not (mark is None or (isinstance(mark, str) and mark and not {*mark} & {*'"\r\n'})):
             raise ShuttleError(f'separator is {mark!r}, but it must be text such as ";" or "\\t".')
+
+
+class BadCell(ShuttleError):
+    """One cell is refused. If it is its column's first, the whole column may be of no use."""
+
+    is_first = False
 
 
 @dataclass
@@ -65,7 +72,9 @@ class Cells:
         if wrong.any():
             row, table = wrong.idxmax(), self.table
             shown = self.columns[column][row]
-            raise ShuttleError(f"{table.path}, {table.place} {row}: '{shown}' {words}")
+            error = BadCell(f"{table.path}, {table.place} {row}: '{shown}' {words}")
+            error.is_first = row == self.columns.index[0]
+            raise error
 
     def stored_unit(self, column: str) -> str | None:
         return self.table.attrs.get("units", {}).get(self.title(column))

@@ -24,10 +24,11 @@ from shuttle_engine.records.reading.layout import (
     split,
     titles_of,
 )
-from shuttle_engine.records.reading.table import SAMPLE, Request, Table
+from shuttle_engine.records.reading.table import MOST_COLUMNS, SAMPLE, Request, Table
 from shuttle_engine.records.reading.titles import PADDING, bare, is_datum
 
 _REMARKS = re.compile(rb'\n[ \t]*(?:#(?:[ \t][^\n]*)?|"# [^\n]*"[,;\t]*)(?=\n)')
+WIDE = 64  # cells; a longer row of numbers is one column that was saved on its side
 _NOTES = re.compile(r"(note|comment|remark|label|status|flag)s?")
 _UNCLOSED = "a quotation mark here is not closed, and would hide the rows below. Remove it."
 
@@ -203,6 +204,19 @@ def _shown(lines: list[str], start: int) -> list[str]:
     return [f"{k + 1:>4} | {lines[k][:100]}" for k in chosen]
 
 
+def _transposed(lines: list[str], layout: Layout) -> bytes:
+    """A few long rows with no titles above them, as columns. Otherwise nothing."""
+    if layout.heading or layout.width <= WIDE:
+        return b""
+    mark = None if layout.separator == " " else layout.separator
+    rows = [line.split(mark) for line in lines[layout.start :] if line.strip()]
+    if len(rows) > MOST_COLUMNS or len({*map(len, rows)}) != 1:
+        return b""
+    return "".join(
+        "\t".join(map(str.strip, cells)) + "\n" for cells in zip(*rows, strict=True)
+    ).encode()
+
+
 def text_table(path: Path, text: bytes, request: Request) -> Table:
     """Find the layout of this UTF-8 text. Its rows are parsed only when they are loaded."""
     if b"\r" in text:
@@ -216,6 +230,8 @@ def text_table(path: Path, text: bytes, request: Request) -> Table:
     shown = [line.decode().removesuffix("\n") for line in raw]
     lines = [""] * len(raw[:skipped]) + shown[skipped:]
     layout = plain = by_numbers(lines, request)
+    if turned := _transposed(lines, plain):
+        return text_table(path, turned, replace(request, separator="\t", skip_rows=None))
     default_time = request.time is None and request.interval is None
     if default_time or isinstance(request.time, str) or isinstance(request.column, str):
         layout = by_titles(path, lines, request, plain) or plain

@@ -22,6 +22,7 @@ from shuttle_engine.solvers.results.steady import Steady
 from shuttle_engine.solvers.table import DETERMINISTIC, SOLVERS
 
 AFFORDABLE = 128  # levels of a density matrix; a solve with its cumulants then takes seconds
+AFFORDABLE_WITH_A_WALL = 600  # levels of the rate equation, whose matrices are then dense
 NEGLIGIBLE = 3e-4  # among solvers whose equations are this good, the first of the table is taken
 NARROW = 3e-3  # with less broadening than this, a sequential solver is kept for its cumulants
 AS_GOOD = 2.5  # a rival whose error is within this factor may be taken at the next point of a sweep
@@ -68,7 +69,8 @@ def _next_solver(model: Model, left: Iterable[str], steady: Steady | None, reque
     def rank(solver: str) -> tuple[bool, bool, float, float]:
         least = max(_least_error(model, solver, steady), NEGLIGIBLE)
         slow = SOLVERS[solver].uses_levels and not is_practical(model, solver, steady)
-        slow |= model.detailed_balance and not SOLVERS[solver].quick and steady is None
+        dense = not SOLVERS[solver].quick or (SOLVERS[solver].uses_levels and model.shape.has_wall)
+        slow |= model.detailed_balance and dense and steady is None
         if least > request.allowed:
             return slow, True, least, 0
         return slow, False, choice_error(model, solver, steady, request), least
@@ -85,6 +87,8 @@ def _frugal(model: Model, request: Request) -> Request:
 def _attempt(model: Model, solver: str, request: Request, hopeless: bool) -> CheckedState:
     """A grid gets all its memory only once a small one has shown that the equation holds."""
     if SOLVERS[solver].uses_levels:
+        if model.shape.has_wall:
+            request = replace(request, most_populations=AFFORDABLE_WITH_A_WALL)
         if model.detailed_balance:
             request = replace(request, most_levels=AFFORDABLE // 2, waive=not request.wanted)
         return _solved(model, solver, _frugal(model, request) if hopeless else request)

@@ -20,7 +20,7 @@ def _lag(model: Parameters) -> float:
 
 
 def _evidence(model: Parameters, steady: Steady | None) -> Mapping[str, float]:
-    """That of a solve, or else a guess.
+    """What the estimates are made of: as this solver measured it, or else guessed.
 
     Before any solve the guess is hopeful, since this solver is quick to try. From another solver's
     result it is wary, since it may become advice.
@@ -110,7 +110,11 @@ def small_parameters(model: Parameters, steady: Steady | None) -> list[Ratio]:
 
 
 def noise_error(model: Parameters, found: Mapping[str, float]) -> float:
-    """Of the current's noise. It leaves out that the same electrons both count and kick."""
+    """The relative error of the current's noise.
+
+    The solver adds the shot noise and the slow noise as if they were independent. But each electron
+    that is counted also kicks the oscillator, which correlates the two.
+    """
     slow = found["slow_noise"] / found["noise"] if found["noise"] else 0.0
     friction = max(found["lead_friction"], found["lead_heating"] / found["temperature"])
     lagging = slow * friction / (model.rate_source + model.rate_drain) * _lag(model)
@@ -139,13 +143,13 @@ def _phonon_lines(model: Parameters, steady: BroadenedState, line: Line) -> Rati
 
 
 def line_error(model: Parameters, steady: BroadenedState, line: Line) -> Ratio:
-    """The worse of the two that only the line has."""
+    """The larger of the two errors that the line has beside those of the steady state."""
     both = _lagging_line(model, steady, line), _phonon_lines(model, steady, line)
     return max(both, key=lambda ratio: ratio.error)
 
 
 def _lagging_line(model: Parameters, steady: BroadenedState, line: Line) -> Ratio:
-    """Of the line's width and shift, which hold only for weak friction, even in equilibrium."""
+    """The line's width and shift hold only for weak friction, even in equilibrium."""
     found, frequency = steady._evidence, line.frequency
     value = (found["lead_friction"] + model.friction(steady.charge)) / max(frequency, 1e-300)
     lead_share = found["lead_friction"] / (value * frequency or 1)
