@@ -275,3 +275,19 @@ def test_past_the_rim_of_a_softening_well_there_is_no_orbit():
     thrown = response(model, 60, 0.6)
     assert thrown.amplitude.isna().all()
     assert not thrown.converged.any()
+
+
+def test_a_driven_shuttle_carries_one_electron_in_each_cycle_of_the_drive():
+    leads = {"x0": 0, "rate_source": 0.05, "rate_drain": 0.05, "f_source": 1}
+    motor = Model(well="harmonic", gamma=0, field=0.5, eta=0.5, kappa=0.1, **leads)
+    line = response(motor, 10, [0.8, 0.95, 1.2])
+    assert line.valid.all()
+    np.testing.assert_allclose(line.current, line.drive_frequency / (2 * np.pi), rtol=2e-3)
+
+
+@pytest.mark.filterwarnings("ignore::shuttle_engine.ShuttleWarning")
+def test_the_points_after_a_lost_orbit_are_marked():
+    soft = Model(well="harmonic", gamma=0, eta=0, kappa=0.02, duffing=-2e-5)
+    line = response(soft, 4, np.linspace(0.6, 1.1, 31))
+    late = line[(line.direction == "down") & (line.drive_frequency < 0.64)]
+    assert len(late) == 3 and not late.valid.any() and late.note.str.contains("whole_history").all()

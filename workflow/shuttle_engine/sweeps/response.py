@@ -40,7 +40,7 @@ def response(
         model: in the well "harmonic". For a `Device`, everything is in SI units.
         drive: F, above 0; in N for a device. A list is an axis.
         drive_frequency: the values of Ω; in Hz for a device. They do not move the jumps, as long as
-            the lowest and the highest stay.
+            the lowest and the highest stay and no point is NaN.
         workers: how many processes share the lines. The table is the same for any number.
         **axes: keys of the model or the device, as for `sweep`. Up to two may be lists.
 

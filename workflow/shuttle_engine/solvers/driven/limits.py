@@ -127,7 +127,8 @@ def detuning_error(curve: Curve, amplitude: Array, omega: Array) -> Array:
     """The relative error of taking an orbit that is driven at Ω to have the shape of a free one.
 
     The charge lags by another angle at Ω. And an overtone may meet the resonance: the orbit's own
-    at kΩ, or the one at Ω/2 that a modulated stiffness pumps.
+    at kΩ, or the one at Ω/2 that a modulated stiffness pumps. The charge and the
+    current are corrected for Ω only to first order.
     """
     nodes = curve.nodes
     own, width = (curve.estimate(each, amplitude) for each in (nodes.frequency, nodes.damping))
@@ -137,4 +138,5 @@ def detuning_error(curve: Curve, amplitude: Array, omega: Array) -> Array:
     excess = overtones / np.hypot(own**2 - nearest**2, width * own) - overtones / (3 * own**2)
     pumped = 2 * overtones > np.hypot(own**2 - omega**2 / 4, width * own)
     feedback = overtones * excess.clip(0)
-    return (lag + feedback) / abs(curve.impedance(amplitude, omega)) + excess.clip(0) ** 2 + pumped
+    swing = (lag + feedback) / abs(curve.impedance(amplitude, omega)) + excess.clip(0) ** 2 + pumped
+    return np.maximum(swing, curve.estimate(nodes.bend, amplitude) * (omega - own) ** 2)

@@ -36,6 +36,10 @@ BY_CHANCE = (
     "More than one orbit could have caught the island after its last jump, or its start "
     "(sure_landing). Noise, or the speed of the sweep, decides which one does."
 )
+RESTARTED = (
+    "The island was lost at an earlier frequency, and has started again from rest (whole_history). "
+    "A real one may be on another orbit here."
+)
 DETUNED = (
     "So far from the resonance, a driven orbit differs from a free one by over 1% "
     "(near_resonance). Keep drive_frequency nearer to it."
@@ -58,6 +62,13 @@ def _near_nodes(curve: Curve, errors: Array, amplitude: Array) -> Array:
     return np.maximum(errors[above - 1], errors[above])
 
 
+def _after(lost: Array) -> Array:
+    """The points that come after any of these, on the way up and then down."""
+    up, down = np.split(lost, 2)
+    up, down = np.split(np.logical_or.accumulate(np.append(up, down[::-1])), 2)
+    return np.append(up, down[::-1])
+
+
 def _doubts(
     oscillator: Oscillator, curve: Curve, found: Pass, omega: Array, centre: Array
 ) -> dict[str, Array]:
@@ -72,6 +83,7 @@ def _doubts(
         limits.STRIKES: limits.strikes_a_lead(oscillator.model, amplitude, centre),
         **{why: locked & (_near_nodes(curve, each, amplitude) > TOLERANCE) for why, each in free},
         BY_CHANCE: (found.state == State.BY_CHANCE) & found.rivalled,
+        RESTARTED: locked & _after(found.state == State.OFF_THE_BACKBONE),
         NOISY: locked & ~quiet,
         SWITCHES: quiet & found.rivalled & (blur.skew > SWITCHING),
         DETUNED: detuned > TOLERANCE,
@@ -102,6 +114,10 @@ def driven_line(
     columns = dict.fromkeys(("amplitude", "phase", "x", "charge", "current"), amplitude)
     if curve is not None:
         x, charge, current = curve.spline(amplitude**2).T[2:]
+        # A shuttle carries one electron in each cycle of the drive, and not of its free orbit.
+        faster = omega - curve.estimate(curve.nodes.frequency, amplitude)
+        charge = charge + faster * curve.estimate(curve.nodes.charge_slope, amplitude)
+        current = current + faster * curve.estimate(curve.nodes.current_slope, amplitude)
         # Negative damping takes the lag past 0 or π, so it wraps as far from both as it can.
         phase = np.pi / 2 + np.angle(-1j * curve.impedance(amplitude, omega))
         columns |= {"phase": phase, "x": x, "charge": charge, "current": current}

@@ -16,7 +16,7 @@ from shuttle_engine.arrays import Array
 from shuttle_engine.errors import ShuttleError
 from shuttle_engine.physics.langevin import bath_noise
 from shuttle_engine.physics.model import Model
-from shuttle_engine.solvers.driven.charge import charge_of
+from shuttle_engine.solvers.driven.charge import SequentialCharge, charge_of
 
 SMALLEST = 1e-4  # of an oscillator's `length`: a smaller swing is linear
 MOST_SAMPLES = 2**17  # of one orbit
@@ -42,6 +42,10 @@ class Orbits(NamedTuple):
     noise: Array  # B, the momentum's diffusion
     dispersion: Array  # |∂(ω² + iKΩ)/∂Ω - iK| on the same orbit, if it is driven at Ω
     overtones: Array  # the force at the higher harmonics, over A
+    # The charge and the current change if a drive runs the same orbit at Ω and not at ω.
+    charge_slope: Array  # ∂/∂Ω
+    current_slope: Array
+    bend: Array  # the larger of their second derivatives, relative and halved
     error: Array  # relative
 
     def take(self, index: Array | slice) -> Self:
@@ -159,6 +163,11 @@ class Oscillator:
         change = (self._force(faster, omega + step)[0] - force)[:, 1] / harmonics[:, 1].real
         return abs(change / step + 1j * own)
 
+    def _means_at(self, x: Array, omega: Array) -> Array:
+        """The mean charge and current on these orbits, if they are run at these frequencies."""
+        charge = self.electrons.along(x, 0 * x, omega[:, None])[0]
+        return np.mean([charge, self.electrons.flows(x, omega[:, None]).current], axis=2)
+
     def _described(self, harmonics: Array, omega: Array) -> Orbits:
         """The orbits, each with the error that shows when half of its harmonics are dropped."""
         model, amplitude = self.model, 2 * harmonics[:, 1].real
@@ -172,6 +181,11 @@ class Oscillator:
         flow = np.maximum(abs(mean), 0.01 * abs(current).mean(axis=1)) + 1e-12 * slower + 1e-300
         frequency, own = _balance(harmonics, force)
         error = self._change(harmonics, _balance(fewer, coarse), (frequency, own))
+        slopes, bend, step = np.zeros((2, len(omega))), 0 * omega, omega / 8
+        if isinstance(self.electrons, SequentialCharge):  # a broadened level's means stay
+            below, above = self._means_at(x, omega - step), self._means_at(x, omega + step)
+            slopes, sizes = (above - below) / (2 * step), np.array([charge + 1e-12, flow])
+            bend = (abs(above + below - 2 * np.array([charge, mean])) / sizes).max(axis=0)
         return Orbits(
             amplitude=amplitude,
             frequency=frequency,
@@ -183,6 +197,9 @@ class Oscillator:
             noise=noise.mean(axis=1).clip(0) + bath_noise(model, charge) + model.gamma * charge,
             dispersion=self._dispersion(harmonics, force, omega),
             overtones=2 * np.linalg.norm(force[:, 2:], axis=1) / amplitude,
+            charge_slope=slopes[0],
+            current_slope=slopes[1],
+            bend=bend / (2 * step**2),
             error=np.maximum(error, abs(coarse_current - mean) / flow),
         )
 
