@@ -110,13 +110,21 @@ def _shows_two_levels(traces: list[Trace], log_likelihood: float) -> bool:
 
 
 def _best_fit(search: Search) -> tuple[Fit, list[Warning]]:
-    """Fit, and if that fails, try the sensor's levels from the data or in the reverse order."""
+    """Fit, and if that fails, try the sensor's levels from the data or in the reverse order.
+
+    A rough guess at the levels can cross over in the search. That swaps the two charges, and
+    may leave the likelihood the same, so such a fit fails whatever its test says.
+    """
     fit, doubts = _fit(search, sensor := search.first_sensor())
     given = search.experiment.detector
-    if sensor and doubts and given.signal:
+    if sensor and given.signal:
         own = first_guess(search.experiment.traces, replace(given, signal=None, noise=None))
         own = inverted(own) if given.is_inverted else own
-        if not _has_the_levels(fit, own):  # the guess may have been too rough to lead to them
+        if fit.detector.is_inverted != given.is_inverted:
+            return _fit(search, own)
+        if doubts and not _has_the_levels(
+            fit, own
+        ):  # the guess may have been too rough to lead to them
             other, its_doubts = _fit(search, own)
             if other.log_likelihood > fit.log_likelihood + DECISIVE:
                 return other, its_doubts
