@@ -77,6 +77,23 @@ def test_a_signal_may_fall_with_the_charge_and_its_fit_is_saved_and_drawn(tmp_pa
     assert plot_result(copy).axes[0].get_xlabel() == "time (s)"
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("guess", "empty", "charged"), [((1, 0), 0, -1), ((1, 0), 2, 1), ((0, 1), 1, 2)]
+)
+def test_a_guess_that_lies_on_the_other_level_keeps_its_order(guess, empty, charged):
+    trace = telegraph(np.random.default_rng(1), 0.02 * np.arange(6000), noise=0.15)
+    signal = empty + (charged - empty) * (trace.signal - 5)
+    assert_has_the_rates(se.fit_rates(trace.assign(signal=signal), Detector(signal=guess)))
+
+
+def test_unix_milliseconds_are_not_taken_for_seconds_in_silence():
+    trace = telegraph(np.random.default_rng(1), 0.02 * np.arange(3000))
+    with pytest.warns(se.ShuttleWarning, match="no clock has reached"):
+        se.fit_rates(trace.assign(t=1.7e12 + 1e3 * trace.t))
+    assert not se.fit_rates(trace.assign(t=1.7e9 + trace.t)).note
+
+
 def test_clicks_give_the_counts_over_the_time_spent():
     times = switchings(np.random.default_rng(2), 50, 0)
     clicks = pd.DataFrame(

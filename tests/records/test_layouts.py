@@ -88,6 +88,17 @@ LAYOUTS = {
     "two clocks": "timestamp,time_ms,current\n" + rows("{k}000,{ms},{y}"),
     "a clock by another name": "timestamp,elapsed (ms),current\n" + rows("{k}000,{ms},{y}"),
     "a unit in a remark": "# times are in ms\nt,signal\n" + rows("{ms},{y}"),
+    "a unit with a factor": "# time in units of 2000 us\nt,signal\n" + rows("{k},{y}"),
+    "a factor of the second": "# time unit: 1e-3 s\nt,signal\n" + rows("{ms},{y}"),
+    "a factor after the time": "# time x 0.001 s\nt,signal\n" + rows("{ms},{y}"),
+    "a counter under a step": "# dt = 2 ms\nt,signal\n" + rows("{k},{y}"),
+    "times in the step's unit": "# read every 2 ms\nt,signal\n" + rows("{ms},{y}"),
+    "a swept voltage": "time,Voltage (V),Isd\n" + rows("{t},0.1{k:02},{y}"),
+    "a clock in two parts": "Index,Range,Reading,Unit,Unit,Time,Fractional Seconds\n"
+    + "".join(
+        f"{k},1,{y},A,V,22:31:0{int(0.97 + t)},{(0.97 + t) % 1:.3f}\n"
+        for k, (t, y) in enumerate(zip(T, Y, strict=True))
+    ),
     "a unit in a preamble": "Time unit:\tmilliseconds\nX\tY\n" + rows("{ms}\t{y}"),
     "a unit above the titles": "ms,pA\ntime,current\n" + rows("{ms},{y}"),
     "a unit at the end": "t,signal\n" + rows("{ms},{y}") + "# t [ms]\n",
@@ -167,6 +178,15 @@ def test_an_interval_counts_missing_readings_and_begins_again_with_each_record(s
     trace = read_trace(saved("trajectory,charge\n0,1\n0,\n\n0,0\n1,1\n1,1\n"), interval=2)
     np.testing.assert_array_equal(trace.t, [0, 2, 4, 0, 2])
     assert read_trace(saved('I\n1.5\n""\n2.5\n\n'), interval=2).t.tolist() == [0, 2, 4]
+
+
+@pytest.mark.parametrize(("count", "pause"), [(20_000, 0), (20_000, 30), (5000, 0)])
+def test_an_interval_is_advised_only_where_whole_seconds_tell_it(count, pause, saved):
+    times = 0.9 + 2.6e-4 * np.arange(count) + pause * (np.arange(count) > count / 2)
+    path = saved(pd.DataFrame({"time (s)": times // 1, "signal": 1.5}).to_csv(index=False))
+    advice = r"interval=0.00026\)" if (count, pause) == (20_000, 0) else r"interval=\.\.\.\)"
+    with pytest.raises(ShuttleError, match=advice):
+        read_trace(path)
 
 
 def test_clicks_take_the_same_options(saved):

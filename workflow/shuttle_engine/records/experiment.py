@@ -21,6 +21,7 @@ from shuttle_engine.records.traces import Trace, trace_of, without_noise
 from shuttle_engine.units import UNKNOWN, carried_units
 
 STEADY, PREPARED = "steady", ("empty", "charged")
+NO_CLOCK = 1e11  # seconds, or 3,000 years. Unix time in milliseconds is beyond it
 
 
 def is_steady(initial: Any) -> bool:
@@ -137,6 +138,11 @@ def experiment_of(
     if min(detector.efficiencies) < 1:
         warn("A trace reads the charge itself, so the detector's efficiencies are not used.")
     traces = [trace_of(part, lengths[k] if lengths else None) for k, part in enumerate(parts)]
+    if units and (latest := max(each.times[0] for each in traces)) > NO_CLOCK:
+        warn(
+            f"{traces[0].name} begins at t = {latest:.6g} s, which no clock has reached. Its times "
+            'are probably in a smaller unit: read it with a time_unit, such as "ms".'
+        )
     if traces[0].is_signal:
         traces = without_padding(traces)
         for trace in traces:

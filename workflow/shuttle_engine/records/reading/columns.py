@@ -25,6 +25,15 @@ TIME_TITLES = ("t", "time", "times", "timestamp")
 CHANNEL_TITLES = ("channel", "channels", "event")
 CHARGE_TITLES = ("charge", "occupation", "state")
 SIGNAL_TITLES = ("current", "voltage", "conductance")
+FEWEST_ROWS = 6  # with fewer, a signal may well rise or fall throughout by chance
+_OUR_TITLES = (
+    *TIME_TITLES,
+    *CHANNEL_TITLES,
+    *CHARGE_TITLES,
+    *SIGNAL_TITLES,
+    "signal",
+    "trajectory",
+)
 _NO_SIGNAL = re.compile(r"gate|bias|^v_?(g|b|sd|ds)\d?$|err|std|sigma|set ?point")
 _SUFFIXED = re.compile(rf"({'|'.join(TIME_TITLES)})(?:\s*/\s*|_|\s+in\s+|\s+)(\S+)")
 
@@ -104,6 +113,10 @@ def _rises(numbers: pd.Series) -> bool:
     return bool((steps > 0).sum() > 3 * (steps < 0).sum())
 
 
+def _is_monotonic(numbers: pd.Series) -> bool:
+    return bool(numbers.is_monotonic_increasing or numbers.is_monotonic_decreasing)
+
+
 def _seconds(title: str) -> float | None:
     return next((UNIT_LENGTHS[each] for each in time_units(title) if each in UNIT_LENGTHS), None)
 
@@ -127,21 +140,23 @@ def _other_clock(table: Table, sample: pd.DataFrame, time: int) -> int | None:
     return None
 
 
-def _other_signal(table: Table, sample: pd.DataFrame, value: int) -> int | None:
+def _other_signal(table: Table, sample: pd.DataFrame, places: dict[str, int]) -> int | None:
     """Beside `current` or the like, another column that varies and could be the sensor's.
 
-    Its title names a signal too. Or it has an electrical unit, while the first column may be a
-    setting: one that is constant or swept, or a voltage beside a current.
+    Its title names a signal too. Or the first column may be a setting: it is constant or swept,
+    while the other has an electrical unit or goes up and down; or it is a voltage beside a current.
     """
-    own, numbers = bare(table.titles[value]), _numbers(sample[value])
-    is_setting = numbers.is_monotonic_increasing or numbers.is_monotonic_decreasing
+    value, taken = places["value"], places.values()
+    own, is_setting = bare(table.titles[value]), _is_monotonic(_numbers(sample[value]))
     for k, title in enumerate(table.titles if own in SIGNAL_TITLES else ()):
-        if k == value or _NO_SIGNAL.search(bare(title)) or _numbers(sample[k]).nunique() < 2:
+        numbers = _numbers(sample[k])
+        if k in taken or _NO_SIGNAL.search(bare(title)) or numbers.nunique() < 2:
             continue
         units = [*filter(ELECTRICAL.fullmatch, bracketed(title))]
         is_response = own == "voltage" and any("v" not in each.lower() for each in units)
         named = re.search("|".join((*SIGNAL_TITLES, "signal")), bare(title))
-        if named or is_response or (units and is_setting):
+        fluctuates = len(numbers) >= FEWEST_ROWS and not _is_monotonic(numbers)
+        if named or is_response or (is_setting and (units or fluctuates)):
             return k
     return None
 
@@ -166,9 +181,11 @@ def _calls(table: Table, request: Request, sample: pd.DataFrame) -> list[dict[st
     values = [
         k for k in values if k not in (*times, *counters) and bare(table.titles[k]) != "trajectory"
     ]
-    values = sorted(values, key=lambda k: (k in rising, len(numbers[k]) < len(sample) // 2))
+    values.sort(key=lambda k: (_is_monotonic(numbers[k]), len(numbers[k]) < len(sample) // 2))
     if request.clicks:
         values = [k for k in sample if has_channels(sample[k])]
+    elif "trajectory" not in map(bare, table.titles):  # a fraction of a second wraps around
+        times = [k for k in times if (np.diff(numbers[k]) > 0).all()]
     clocks: list[dict[str, Any]] = [{"time": k} for k in times]
     if request.interval or not (times or request.clicks):
         clocks = [{"interval": request.interval or ...}]
@@ -195,7 +212,7 @@ def refusal(table: Table, request: Request, cause: str, **options: Any) -> Uncle
             f"{k}={'...' if v is ... else repr(v)}" for k, v in choice.items() if v is not None
         )
         calls.append(f"    {reader}({str(table.path)!r}, {', '.join(shown)})")
-    found = ", ".join(f"{k}: {x[:40] or 'no title'}" for k, x in enumerate(table.titles[:20]))
+    found = ", ".join(f"{k}: {x[:40] or 'no title'}" for k, x in enumerate(table.titles[:40]))
     lines = [f"{table.path}{cause}", "It begins:", *(table.opening or [sample.head(3).to_string()])]
     lines.append(f"Its columns are {found}." if found else "No rows of numbers were found in it.")
     lines += ["Read it with" + " one of" * (len(calls) > 1), *calls] if calls else []
@@ -214,7 +231,8 @@ def choose(table: Table, request: Request) -> dict[str, int]:
     titles, names = table.titles, [*map(bare, table.titles)]
     if not (places := places_by_title(titles, request)):
         cause = "does not say which columns to read"
-        if twice := [name for name in names if name and names.count(name) > 1]:
+        asked = [bare(each) for each in (request.time, request.column) if isinstance(each, str)]
+        if twice := [name for name in (*_OUR_TITLES, *asked) if names.count(name) > 1]:
             cause = f"has two columns named {twice[0]}"
         for name, given in (("column", request.column), ("time", request.time)):
             if given is not None and not _chosen(titles, given):
@@ -227,11 +245,7 @@ def choose(table: Table, request: Request) -> dict[str, int]:
         if "t" in places and request.time is None:
             kind, own, rival = "time", places["t"], _other_clock(table, sample, places["t"])
         if rival is None and request.column is None:
-            kind, own, rival = (
-                "signal",
-                places["value"],
-                _other_signal(table, sample, places["value"]),
-            )
+            kind, own, rival = "signal", places["value"], _other_signal(table, sample, places)
         if rival is not None:
             cause = f" has two columns that could be the {kind}: {titles[own]} and {titles[rival]}."
             raise refusal(table, request, f"{cause} Say which.")

@@ -13,8 +13,8 @@ import pyarrow.compute as pc
 from shuttle_engine.errors import ShuttleError, number, warn
 from shuttle_engine.records.reading.columns import refusal
 from shuttle_engine.records.reading.numerals import as_floats, as_text, read_numbers
-from shuttle_engine.records.reading.table import Cells, Request
-from shuttle_engine.records.reading.titles import remarked_unit, time_units
+from shuttle_engine.records.reading.table import SAMPLE, Cells, Request
+from shuttle_engine.records.reading.titles import remarked_unit, time_units, unit_by_step
 from shuttle_engine.records.time_units import SECOND, UNIT_LENGTHS, is_unconverted, unit_name
 from shuttle_engine.units import NUMBER, TIME, UNKNOWN
 
@@ -66,7 +66,8 @@ def _from_numbers(
 ) -> tuple[pd.Series, str | None]:
     numerals = cells.columns.t
     if pd.api.types.is_bool_dtype(numerals) or not pd.api.types.is_numeric_dtype(numerals):
-        numerals, t = read_numbers(cells, "t", as_text(numerals), mark, "a time")
+        what = "a time, nor a date such as 2025-01-31 12:00:00"
+        numerals, t = read_numbers(cells, "t", as_text(numerals), mark, what)
     else:
         t = as_floats(numerals)
     cells.refuse(~np.isfinite(t), "t", "is not a time. Give a finite number.")
@@ -135,7 +136,7 @@ def _own_clock(cells: Cells, origin: Any, any_origin: bool) -> tuple[pd.Series, 
     return None
 
 
-def _stated_unit(cells: Cells, request: Request, must_be_sure: bool) -> str | None:
+def _stated_unit(cells: Cells, request: Request, t: pd.Series, must_be_sure: bool) -> str | None:
     """The unit that the file gives its times. Any doubt of it is refused, if it `must_be_sure`."""
     table, title, stored = cells.table, cells.title("t"), cells.stored_unit("t")
     stated = time_units(title)
@@ -145,13 +146,16 @@ def _stated_unit(cells: Cells, request: Request, must_be_sure: bool) -> str | No
     if must_be_sure and known and (known[1:] or factors):
         cause = f" gives its times two units, {' and '.join(known + factors)}. Say which holds."
         raise refusal(table, request, cause, time_unit=known[0])
-    if must_be_sure and not stated and stored != TIME and (found := remarked_unit(table.notes)):
-        cause = f" does not say if {found[1][:80]!r} gives its times a unit. Say which they are in."
-        raise refusal(table, request, cause, time_unit=found[0])
+    if must_be_sure and not stated and stored != TIME:
+        step = np.nan if request.clicks else t[:SAMPLE].diff().median()
+        if found := remarked_unit(table.notes) or unit_by_step(table.notes, step):
+            cause = f" does not say if {found[1][:80]!r} gives its times a unit. Say which they "
+            raise refusal(table, request, cause + "are in.", time_unit=found[0])
     unknown = stated and not known and not _NATURAL.search(stated[0])
     if must_be_sure and unknown and not request.clicks:  # clicks are asked when they meet a device
         cause = f" has its times in {stated[0]}, which is no unit that we know. Give its length "
-        raise refusal(table, request, cause + "in seconds, or its name.", time_unit=...)
+        cause += "in seconds, or its name. If another column has the times, give that as time."
+        raise refusal(table, request, cause, time_unit=...)
     return next(iter(known + stated), TIME if stored == TIME else None)
 
 
@@ -161,7 +165,7 @@ def read_times(cells: Cells, request: Request, time_unit: Any, mark: str, origin
     t, zero = own or _from_numbers(cells, mark, origin, not request.clicks)
     attrs: dict[str, Any] = {} if zero is None else {"origin": zero}
     path, in_seconds = cells.table.path, bool(own) or cells.stored_unit("t") == SECOND
-    stated = SECOND if own else _stated_unit(cells, request, time_unit == 1)
+    stated = SECOND if own else _stated_unit(cells, request, t, time_unit == 1)
     if isinstance(time_unit, str):
         if (name := unit_name(time_unit)) not in UNIT_LENGTHS:
             known = ", ".join(UNIT_LENGTHS)
@@ -190,17 +194,32 @@ def read_times(cells: Cells, request: Request, time_unit: Any, mark: str, origin
     return Times(t, attrs | {"clock": clock}, unit, written_in)
 
 
+def _even_interval(t: pd.Series) -> float | None:
+    """The interval behind times that have too few digits, if they tell it to about ROUNDING.
+
+    Only the rows at which the time changes tell it, and only if they are evenly spaced.
+    """
+    rows = np.flatnonzero(np.diff(t)) + 1
+    if len(rows) < 3 or (rows[-1] - rows[0]) * ROUNDING < 1:
+        return None
+    rows, elapsed = rows - rows[0], t.to_numpy()[rows] - t.iat[rows[0]]
+    interval = elapsed[-1] / rows[-1]
+    is_even = abs(elapsed - interval * rows).max() < 2 * ROUNDING * elapsed[-1]
+    return float(f"{interval:.4g}") if is_even else None
+
+
 def finished(
     cells: Cells, request: Request, frame: pd.DataFrame, times: Times, unit: str
 ) -> pd.DataFrame:
     """Check the order of the times, and say in `attrs` what was read. `unit` is the values'."""
     waits = frame.groupby("trajectory").t.diff() if "trajectory" in frame else frame.t.diff()
-    cells.refuse(waits < 0, "t", "is out of order: it is before the time above it.")
+    words = "is out of order: it is before the time above it. If a new record begins here, number "
+    cells.refuse(waits < 0, "t", words + "the records in a column trajectory.")
     if not request.clicks and (waits == 0).any():
-        row, mean = (waits == 0).idxmax(), waits.mean()
+        row = (waits == 0).idxmax()
         cause = f", {cells.table.place} {row}: '{cells.columns.t[row]}' repeats the time above it. "
         cause += "Remove the row; or if even times have too few digits, give their interval."
-        guess = float(f"{mean:.4g}") if mean and times.unit == SECOND else ...
+        guess = (times.unit == SECOND and _even_interval(frame.t)) or ...
         raise refusal(
             cells.table, request, cause, time=None, column=cells.places["value"], interval=guess
         )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from math import isclose
 
 from shuttle_engine.physics.parameters import CHANNELS
 from shuttle_engine.records.detector import SENSOR_CHANNELS
@@ -14,6 +15,9 @@ MISSING = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--")
 TRUTH = {"false": "0", "true": "1"}
 BRACKETS = re.compile(r"\s*[(\[{<\uff08](.*?)[)\]}>\uff09]")
 ELECTRICAL = re.compile(r"[afpnuµμmk]?[AV]|[nuµμ]S|(?i:(milli)?(volt|amp|ampere)s?)")
+_DURATION = r"[\s:=,]*(\d*\.?\d+(?:e[+-]?\d+)?)\s*([^\W\d_]+)"
+_SCALED_UNIT = re.compile(rf"(?:\bt\b|time)(?:[^\d;]*units?(?: of)?|\s*[x×*/]){_DURATION}", re.I)
+_STEP = re.compile(rf"(?:\bdt|δt|interval|every|step|period|increment){_DURATION}", re.I)
 _COUNTS = re.compile(r"(tick|sample|count|cycle|frame|point|step)s?|index|sequence", re.I)
 
 
@@ -53,14 +57,36 @@ def time_units(title: str) -> list[str]:
     return [*map(unit_name, [*found, unit] if unit else found)]
 
 
-def remarked_unit(notes: Iterable[str]) -> tuple[str, str] | None:
-    """A unit of time, other than the second, that a remark may be giving to the times; and it.
+def _durations(pattern: re.Pattern[str], note: str) -> list[tuple[float, float]]:
+    """Each number with a unit of time that the pattern finds: as written, and in seconds."""
+    found = ((float(x), UNIT_LENGTHS.get(unit_name(unit))) for x, unit in pattern.findall(note))
+    return [(x, float(f"{x * length:.12g}")) for x, length in found if length and x]
 
-    A unit beside a number, as in "every 25 ms", belongs to that number. One that is also a common
-    word, such as "min", counts only in brackets or after a word such as "unit" or "in". A single
-    letter counts only just after "time" or "unit".
+
+def unit_by_step(notes: Iterable[str], step: float) -> tuple[float, str] | None:
+    """The seconds in a unit of the times, if a remark such as "dt = 2 ms" implies one; and it.
+
+    It does if the times rise in steps of 1, as a counter does, or of the remark's own number.
     """
     for note in notes:
+        for written, seconds in _durations(_STEP, note):
+            if not isclose(step, seconds) and (step == 1 or isclose(step, written)):
+                return float(f"{seconds / step:.9g}"), note.strip()
+    return None
+
+
+def remarked_unit(notes: Iterable[str]) -> tuple[str | float, str] | None:
+    """A unit of time, other than the second, that a remark may be giving to the times; and it.
+
+    A unit with a factor, as in "time in units of 10 us", is returned as its length in seconds. Any
+    other unit beside a number, as in "every 25 ms", belongs to that number. One that is also a
+    common word, such as "min", counts only in brackets or after a word such as "unit" or "in". A
+    single letter counts only just after "time" or "unit".
+    """
+    for note in notes:
+        for _, seconds in _durations(_SCALED_UNIT, note):
+            if seconds != 1:
+                return seconds, note.strip()
         for found in re.finditer(r"[^\W\d_]+", note):
             word, before, after = found[0], note[: found.start()], note[found.end() :]
             if UNIT_LENGTHS.get(unit := unit_name(word), 1) == 1:
