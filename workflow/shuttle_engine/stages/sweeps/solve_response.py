@@ -11,13 +11,14 @@ from shuttle_engine.errors import ShuttleError
 from shuttle_engine.solvers.driven.orbits import Orbits, joined
 from shuttle_engine.solvers.shared.progress import progress
 from shuttle_engine.stages.job import Job
-from shuttle_engine.stages.units import LENGTH, NUMBER, RATE
 from shuttle_engine.storage.files import read_columns
 from shuttle_engine.sweeps.lines import solve_lines
 from shuttle_engine.sweeps.places import point_stamp, sweep_points
+from shuttle_engine.units import LENGTH, NUMBER, RATE, TIME
 
 UNITS = {"span": NUMBER, "flow": RATE, "noise": "hbar M omega^2", "dispersion": RATE}
 UNITS |= {"overtones": "omega^2", "error": NUMBER, "x": LENGTH}
+UNITS |= {"charge_slope": TIME, "current_slope": NUMBER, "bend": "1/omega^2"}
 
 
 def _stored_spans(path: Path) -> list[Orbits]:
