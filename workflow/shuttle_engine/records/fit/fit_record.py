@@ -120,7 +120,7 @@ def _best_fit(search: Search) -> tuple[Fit, list[Warning]]:
     if sensor and given.signal:
         own = first_guess(search.experiment.traces, replace(given, signal=None, noise=None))
         own = inverted(own) if given.is_inverted else own
-        if fit.detector.is_inverted != given.is_inverted:
+        if (fit["signal_charged"] < fit["signal_empty"]) != given.is_inverted:
             return _fit(search, own)
         if doubts and not _has_the_levels(
             fit, own
