@@ -35,6 +35,7 @@ COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, "k")
 MOST_TICKS = 6
 FAINTEST = 1e-6  # of the largest value: where a logarithmic colour scale ends
 ROUNDING = 1e-10  # of the same: what may be a zero
+CONSTANT = 1e-7  # of the same: a smaller range is the solver's rounding
 MARKS = {"converged": "not converged", "settled": "not settled", "valid": "equation in doubt"}
 ROOM = 26  # characters of tick labels that fit below a panel
 CROSS: dict[str, Any] = {"marker": "x", "ls": "", "color": RED, "ms": 7, "mew": 1.2, "zorder": 4}
@@ -57,6 +58,13 @@ def _needs_log(values: pd.Series, factor: float) -> bool:
     return _spans_decades(values, factor) and not _spans_decades(values, 1 / ROUNDING)
 
 
+def _limits(values: pd.Series) -> tuple[float, float]:
+    """The least and the greatest. A constant gets 5% each way, which hides its rounding."""
+    low, high = values.min(), values.max()
+    room = 0.05 * abs(high) * (high - low < CONSTANT * abs(high))
+    return low - room, high + room
+
+
 def _line(ax: Axes, table: pd.DataFrame, axis: str, name: str, index: int = 0) -> None:
     errors = table.get(f"{name}_error", pd.Series(dtype=float)).fillna(0)
     ax.errorbar(
@@ -68,6 +76,7 @@ def _line(ax: Axes, table: pd.DataFrame, axis: str, name: str, index: int = 0) -
         lw=0.8,
         ms=3 if len(table) < 50 else 0,
     )
+    ax.update_datalim([(0, each) for each in _limits(table[name])], updatex=False)
     doubtful = table[~table.sound]
     ax.plot(doubtful[axis], doubtful[name], **CROSS)
     # A point with no value at all is marked on the axis.
@@ -131,7 +140,7 @@ def _ticks(points: pd.Index) -> list[str]:
 
 
 def _colour_scale(values: pd.Series) -> tuple[Normalize, str]:
-    low, high = values.min(), values.max()
+    low, high = _limits(values)
     if min(-low, high) > 0.05 * (reach := max(-low, high)):  # its sign matters
         return Normalize(-reach, reach), "PuOr_r"
     if low > -ROUNDING * high and _spans_decades(values[values > FAINTEST * high], 10):

@@ -1,5 +1,6 @@
 """How one point of a sweep is solved."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, Self
@@ -156,10 +157,10 @@ def _add_resonance(point: SweepPoint, row: dict[str, Any]) -> None:
     line, verdict = checked_resonance(point.model, solver, point.tolerance)
     found = {"resonance_frequency": line.frequency, "resonance_quality": line.quality}
     row |= {name: value for name, value in found.items() if name in row}
-    if verdict.fault and row["converged"]:
-        _mark(row, ShuttleWarning(f"For the resonance: {verdict.fault}"))
-    if verdict.doubt and row["valid"]:
-        _mark(row, ModelWarning(f"For the resonance: {verdict.doubt}"))
+    for kind, text in ((ShuttleWarning, verdict.fault), (ModelWarning, verdict.doubt)):
+        sentences = re.split(r"(?<=\.) ", text)
+        if new := " ".join(each for each in sentences if each not in row["note"]):
+            _mark(row, kind(f"For the resonance: {new}"))
 
 
 def solve_point(point: SweepPoint, judge: Judge | None = None) -> dict[str, Any]:
