@@ -2,14 +2,17 @@
 
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
 from benchmarks.campaign import between
 from benchmarks.measure import Row, best_times, peak_memory, template_device, timed
-from shuttle_engine import Model, ShuttleWarning, steady_state, sweep
+from shuttle_engine import Model, ShuttleError, ShuttleWarning, steady_state, sweep
 from shuttle_engine.solvers.accuracy.auto import solve_and_check
+from shuttle_engine.solvers.accuracy.spectra import checked_spectrum
 from shuttle_engine.solvers.accuracy.verdict import Request
 
 HARDEST = """
@@ -52,6 +55,40 @@ def random_rows() -> Iterator[Row]:
     yield Row("Their worst miss of the temperature", gibbs, "at zero bias", at_most=0.01)
 
 
+def narrow_level(rng: np.random.Generator) -> Model:
+    """Γ from 0.05ω to 300ω but far below kT, where the phase-space solver is exact."""
+    temperature = between(rng, 3e3, 3e5)
+    width, share = min(between(rng, 0.05, 300), 3e-4 * temperature), rng.uniform(0.1, 0.9)
+    field = (temperature * between(rng, 0.01, 3)) ** 0.5
+    return Model.from_temperatures(
+        **{f"temperature_{side}": temperature for side in ("source", "drain")},
+        **{"well": "harmonic", "gamma": 0, "eta": 0, "x0": 0, "detailed_balance": True},
+        temperature_cold=temperature * rng.choice([1, 1, between(rng, 0.1, 1)]),
+        rate_source=share * width,
+        rate_drain=(1 - share) * width,
+        field=field,
+        level_height=field**2 / 2 + temperature * rng.uniform(-4, 4),
+        bias=temperature * between(rng, 0.3, 10) * (rng.random() < 0.7),
+        kappa=between(rng, 1e-6, 1e-2),
+    )
+
+
+def spectrum_rows() -> Iterator[Row]:
+    rng, errors, unmarked = np.random.default_rng(36), [], []
+    for model in (narrow_level(rng) for _ in range(60)):
+        for omega in np.array([[0], [1e-3], [0.3], [0.9], [1.1]]):
+            with suppress(ShuttleError):
+                ours, verdict = checked_spectrum(model, omega, "broadened")
+                exact, its_verdict = checked_spectrum(model, omega, "phase_space")
+                if not its_verdict.fault:
+                    errors.append(abs(ours[0] / exact[0] - 1))
+                    unmarked.append(not verdict.diagnostics)
+    within = sum(each < 0.01 for each in errors)
+    detail = f"60 models; {sum(unmarked)} of {len(errors)} values unmarked; {within} are within 1%"
+    worst = max(compress(errors, unmarked))
+    yield Row("The spectrum off its line: worst unmarked error", worst, detail, at_most=0.02)
+
+
 def cost_rows() -> Iterator[Row]:
     grain, tube = template_device("device"), template_device("nanotube")
     request = Request("broadened", conductance=True)
@@ -76,7 +113,7 @@ def cost_rows() -> Iterator[Row]:
 
 
 def run() -> Iterator[Row]:
-    for group in (cost_rows, random_rows):
+    for group in (cost_rows, random_rows, spectrum_rows):
         with warnings.catch_warnings(action="ignore", category=ShuttleWarning):
             rows = [*group()]
         yield from rows

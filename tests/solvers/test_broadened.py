@@ -316,3 +316,60 @@ def test_a_cold_devices_spectrum_keeps_the_fluctuation_dissipation_theorem_off_i
     np.testing.assert_allclose(
         se.noise_spectrum(device, "x", omega / (2 * np.pi)), exact, rtol=0.003
     )
+
+
+@strict
+def test_the_noise_of_a_slow_charge_is_a_telegraphs_down_to_zero_frequency():
+    device = TUBE.replace(rate=5e7, temperature_cold=0.23, level=-6e-5, coupling=3e-14)
+    hertz, charge = np.array([0, 1e5, 1e7]), expit(6e-5 * e / (k * 0.23))
+    telegraph = 4 * charge * (1 - charge) * 1e8 / (1e16 + (2 * np.pi * hertz) ** 2)
+    thermal = 4 * k * 0.23 * 5e-21 * device.omega / 1e5
+    exact = (3e-14**2 * telegraph + thermal) / (5e-21 * device.omega**2) ** 2
+    np.testing.assert_allclose(se.noise_spectrum(device, "x", hertz, "broadened"), exact, rtol=0.03)
+
+
+@pytest.mark.parametrize(
+    ("rate", "changes", "omegas"),
+    [
+        (0.05, {"field": 40}, [0, 0.3]),
+        (15, {"field": 240, "level_height": 1e5}, [0.3, 0.9]),
+        (0.1, {"field": 8, "level_height": 3e4, "kappa": 1e-5}, [2]),
+    ],
+    ids=["a lagging charge", "rare wide orbits", "an overtone"],
+)
+@strict
+def test_a_spectrum_that_is_off_is_marked_and_auto_then_takes_phase_space(rate, changes, omegas):
+    model = at_temperature(2e4, rate, **{"kappa": 1e-4} | changes)
+    with pytest.warns(ModelWarning, match="even_softening"):
+        rough = se.noise_spectrum(model, "x", omegas, "broadened")
+    assert abs(rough / se.noise_spectrum(model, "x", omegas, "auto") - 1).max() > 0.01
+
+
+def test_the_lindblad_spectrum_of_a_device_is_marked_away_from_its_line():
+    device, hertz = TUBE.replace(coupling=0, rate=1e6, temperature_cold=0.01), [2.8e8]
+    with pytest.warns(ModelWarning, match="rotating_wave"):
+        rough = se.noise_spectrum(device, "x", hertz, "quantum")
+    assert abs(rough / se.noise_spectrum(device, "x", hertz) - 1) > 0.01
+
+
+@pytest.mark.parametrize("quality", [1e6, 1e7])
+@pytest.mark.filterwarnings("ignore::shuttle_engine.ModelWarning")
+def test_a_sharp_line_is_found_on_the_flank_of_a_wide_peak(quality):
+    tube = TUBE.replace(rate_source=1e11, rate_drain=3e11, temperature_cold=0.06, coupling=2e-13)
+    for level in (-3e-4, 3.5e-4, 6e-4):
+        device = tube.replace(quality=quality, level=level)
+        line, free = device.resonance("broadened"), se.backbone(device, [0])
+        assert line.frequency - 3e8 == pytest.approx(free.frequency[0] - 3e8, rel=0.005)
+
+
+@pytest.mark.filterwarnings("ignore::shuttle_engine.ModelWarning")
+def test_a_sweeps_row_keeps_a_doubt_that_only_its_line_has():
+    device = WIDE.replace(quality=3)
+    table = se.sweep(device, solver="phase_space", bias=[0], quantities=["resonance_frequency"])
+    assert table.note[0].count("sequential_tunnelling") == 1 and "whole_shift" in table.note[0]
+
+
+def test_a_constant_is_not_drawn_on_the_scale_of_its_rounding():
+    table = se.sweep(WIDE, level=[-1e-4, 0, 2e-4], quantities=["mode_temperature"])
+    low, high = se.plot_result(table).axes[0].get_ylim()
+    assert high - low > 0.05 * high

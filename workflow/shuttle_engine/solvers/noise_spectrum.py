@@ -7,16 +7,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from shuttle_engine.arrays import Array, real_list
-from shuttle_engine.errors import ShuttleError
+from shuttle_engine.errors import ModelWarning, ShuttleError, warn
 from shuttle_engine.physics.model import Model, require_model
 from shuttle_engine.physics.parameters import AUTO
 from shuttle_engine.solvers.accuracy.spectra import checked_spectrum
+from shuttle_engine.solvers.accuracy.tolerances import TOLERANCE
 from shuttle_engine.solvers.lindblad.cutoff import in_steady_state
 from shuttle_engine.solvers.lindblad.evidence import require_sized
 from shuttle_engine.solvers.lindblad.generator import Generator
 from shuttle_engine.solvers.lindblad.steady.spectrum import transform
 from shuttle_engine.solvers.lindblad.two_times import fluctuations, is_hermitian
 from shuttle_engine.solvers.table import WITH_SPECTRUM
+
+
+def _warn_of_the_wings(detunings: Array) -> None:
+    """L[a] gives a Lorentzian, which differs from a damped mass's line by about the detuning."""
+    if (detunings > TOLERANCE).any():
+        warn(
+            f"Some frequencies are {detunings.max():.1%} away from the oscillator's "
+            "(rotating_wave). The Lindblad damping holds only near the line, so the spectrum is "
+            'off by about as much there. For "x", use the solver "auto".',
+            ModelWarning,
+        )
 
 
 def _of_the_lindblad_equation(model: Model, a: Any, omegas: Array) -> Array:
@@ -29,7 +41,10 @@ def _of_the_lindblad_equation(model: Model, a: Any, omegas: Array) -> Array:
             return 2 * after.real
         return after + transform(generator, delta, state @ delta, omegas)
 
-    return in_steady_state(model, compute)
+    found = in_steady_state(model, compute)
+    if model.detailed_balance and isinstance(a, str) and a in ("x", "p"):
+        _warn_of_the_wings(abs(abs(omegas) / model.spacing - 1))
+    return found
 
 
 def _of_a_model(model: Model, a: Any, omegas: Array, solver: str) -> Array:

@@ -64,7 +64,9 @@ def quartic_term(model: Parameters, steady: Steady | None, in_time: bool = False
     value = 3 * abs(model.duffing) * (energy + model.field**2 * motion.charge)
     coldest = min(filter(None, model.lead_temperatures.values()), default=math.inf)
     level = abs(model.duffing) * model.field**2 * (model.field**2 / 4 + 3 * energy) / coldest
-    error = 2 * value + model.moving_level * level
+    # Near the ground state, the zero-point motion that it adds reads as a higher temperature.
+    phonons = max(motion.thermal(model) / model.spacing, 0.01)
+    error = value * max(2, 1 / (4 * phonons * math.log1p(1 / phonons))) + model.moving_level * level
     return Ratio(
         "harmonic_well",
         value,

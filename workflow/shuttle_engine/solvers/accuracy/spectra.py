@@ -69,7 +69,8 @@ def _best(
         ratio = _line_ratio(model, state.steady, line)
         doubt = model_doubt(model, name, state.steady, allowed, advise=False)
         doubt = f"{in_words(ratio)} {doubt}".strip() if ratio.error > allowed else doubt
-        miss = max(model_error(model, name, state.steady), ratio.error, 0.1 * bool(state.fault))
+        own = 0.1 if state.fault else 2 * allowed * bool(state.doubt)
+        miss = max(model_error(model, name, state.steady), ratio.error, own)
         if miss < shortfall or not best:
             verdict = replace(state.with_diagnostic(ModelWarning, doubt), by_auto=solver == AUTO)
             best, shortfall = (found, verdict), miss

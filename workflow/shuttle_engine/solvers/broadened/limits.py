@@ -6,6 +6,9 @@ The factors are those that cover the errors in `benchmarks/campaign.py`.
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
+from shuttle_engine.arrays import Array
 from shuttle_engine.physics.broadening import Contacts
 from shuttle_engine.physics.parameters import Parameters
 from shuttle_engine.physics.temperatures import bose
@@ -70,7 +73,7 @@ def _cold_leads(model: Parameters, steady: Steady | None, found: Mapping[str, fl
     steepest = model.field**2 / Contacts.of(model).edge_widths.min() ** 2
     smear = min(found["softening"] / (abs(model.field) or 1) / rarer, 1e100) ** 2
     phonons = max(steady.phonons if steady is not None else motion.energy, 1e-6)
-    quartic = 3 * abs(model.duffing) * (found["temperature"] + (model.field * motion.charge) ** 2)
+    quartic = 5 * abs(model.duffing) * (found["temperature"] + (model.field * motion.charge) ** 2)
     variance = (found["softening"] + quartic) / min(
         2 * model.spacing * phonons, found["temperature"]
     )
@@ -120,6 +123,27 @@ def noise_error(model: Parameters, found: Mapping[str, float]) -> float:
     lagging = slow * friction / (model.rate_source + model.rate_drain) * _lag(model)
     weak = slow * friction / found["frequency"]
     return 2.5 * math.sqrt(lagging) + 3 * weak + 15 * found["by_friction"] + found["by_kicks"]
+
+
+def wing_errors(
+    model: Parameters, found: Mapping[str, float], shares: Array, uneven: Array
+) -> Array:
+    """The relative error of the spectrum of x at each frequency, beside that of its line.
+
+    `shares` has each harmonic's share of the spectrum, a row for each m. In the wings, `uneven`
+    is the relative spread of the orbits' frequencies, times the electrons' share of the noise. It
+    fades to 0 on the line.
+
+    - The height lacks the part of the softening that a lagging charge takes back.
+    - The wings take every orbit to have the mean damping and the mean frequency.
+    - The wandering of the orbit's centre is added as if it were independent of the charge's noise.
+    - The overtones are those of a charge that follows at once, but a slow one filters them out.
+    """
+    wings = shares[1] * (1.3 * found["softening"] * _lag(model) + 9 * uneven)
+    correlation = math.sqrt(found["by_lag"] + found["by_kicks"])
+    centre = 15 * shares[0] * found["by_friction"] + 0.7 * np.sqrt(shares[0]) * correlation
+    rates = np.arange(2, len(shares)) * model.spacing / (model.rate_source + model.rate_drain)
+    return wings + centre + bool(model.field) * rates**2 @ shares[2:]
 
 
 def _phonon_lines(model: Parameters, steady: BroadenedState, line: Line) -> Ratio:

@@ -78,6 +78,8 @@ class BranchCells:
         radii, first = np.unique(np.sqrt(band.energies - band.branch.low), return_index=True)
         rows = _orbit_table(found, band)[:, first]
         self.table = PchipInterpolator(radii, rows, axis=1)
+        noise = found.weights[index] * band.diffusion / band.means["p_squared"]
+        self.noise, self.frequencies = noise.ravel()[first], rows[5]
         end = math.sqrt(energies_at(band.branch, band.mesh.edges[-1]) - band.branch.low)
         self.reach = float(np.interp(max(DEPTH - base, 3), rows[0], radii, right=end))
         self.at_separatrix = bool(band.branch.barriers), index > 0 and self.reach == end
@@ -125,21 +127,28 @@ class Spectra:
         by_harmonic = zip(*(branch.chains(cells) for branch in self.branches), strict=True)
         return [Chain(*map(np.concatenate, zip(*each, strict=True))) for each in by_harmonic]
 
-    def __call__(self, chains: list[Chain], omegas: Array) -> Array:
-        """Two corrections matter only far from the line, where they make a linear oscillator exact.
+    def by_harmonic(self, chains: list[Chain], omegas: Array) -> Array:
+        """S_m(ω), a row for each m.
 
+        Two corrections matter only far from the line, where they make a linear oscillator exact.
         The noise kicks p and not x, so the correlation of x starts with no slope. And the noise of
-        the charge falls off above Γ.
+        the charge, which drives the wings of the first harmonic, falls off above Γ.
         """
-        total = np.zeros(len(omegas))
-        for chain in chains:
+        parts = np.zeros((len(chains), len(omegas)))
+        # A harmonic peaks at its weight over the damping, on wings that are as low as the damping.
+        least = 1e-4 * self.damping**2 * np.sum(chains[1].amplitudes ** 2)
+        for m, chain in enumerate(chains):
             weights = chain.amplitudes**2
-            if weights.sum() > 1e-9 * np.sum(chains[1].amplitudes ** 2):
+            if weights.sum() > least:
                 both = chain.response(np.append(omegas, -omegas)).reshape(2, -1).sum(axis=0)
                 frequency = np.average(chain.frequencies, weights=weights)
-                total += ((1 - 0.5j * self.damping / frequency if frequency else 2) * both).real
+                parts[m] = ((1 - 0.5j * self.damping / frequency if frequency else 2) * both).real
         colour = (self.width**2 + self.spacing**2) / (self.width**2 + omegas**2)
-        return total * (1 + self.electrons_share * (colour - 1))
+        parts[1] *= 1 + self.electrons_share * (colour - 1)
+        return parts
+
+    def __call__(self, chains: list[Chain], omegas: Array) -> Array:
+        return self.by_harmonic(chains, omegas).sum(axis=0)
 
     def near_the_line(self, chain: Chain) -> Array:
         """Frequencies that resolve the first harmonic, whether the damping or Ω(E) spreads it."""
@@ -150,7 +159,12 @@ class Spectra:
         scale = self.damping / 2 + (spread[25] - spread[8]) / 8
         wings = spread[17] + scale * np.sinh(np.linspace(-4.5, 4.5, 25))
         found = np.sort(np.append(spread, wings[wings > 0]))
-        return found[np.append(True, np.diff(found) > self.damping / 8)]
+        return found[np.unique(found // (self.damping / 8), return_index=True)[1]]
+
+    def noisy_spread(self, frequency: float) -> float:
+        """How far the orbits' frequencies lie from this one, in the mean over their noise."""
+        apart = np.concatenate([abs(each.frequencies - frequency) for each in self.branches])
+        return np.average(apart, weights=np.concatenate([each.noise for each in self.branches]))
 
     def switching(self, omegas: Array) -> Array:
         """About how much the passages between wells would add. The spectrum leaves them out."""
