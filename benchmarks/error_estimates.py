@@ -12,7 +12,7 @@ from benchmarks.measure import Row, best_times, template_device, timed
 from shuttle_engine import Device, ShuttleError, ShuttleWarning
 
 FIRST_SEED = 100_000  # the estimates were calibrated on seeds below 5,000
-MODELS_A_FAMILY = 90
+MODELS_A_FAMILY = 110
 # The ranges of a laboratory's devices, in SI units.
 KINDS = {
     "nanotube": {

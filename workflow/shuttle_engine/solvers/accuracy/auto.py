@@ -22,6 +22,7 @@ from shuttle_engine.solvers.results.steady import Steady
 from shuttle_engine.solvers.table import DETERMINISTIC, SOLVERS
 
 AFFORDABLE = 128  # levels of a density matrix; a solve with its cumulants then takes seconds
+AFFORDABLE_FOR_A_DEVICE = {False: 64, True: 48}  # the same with detailed balance, by `has_wall`
 AFFORDABLE_WITH_A_WALL = 600  # levels of the rate equation, whose matrices are then dense
 NEGLIGIBLE = 3e-4  # among solvers whose equations are this good, the first of the table is taken
 NARROW = 3e-3  # with less broadening than this, a sequential solver is kept for its cumulants
@@ -90,7 +91,8 @@ def _attempt(model: Model, solver: str, request: Request, hopeless: bool) -> Che
         if model.shape.has_wall:
             request = replace(request, most_populations=AFFORDABLE_WITH_A_WALL)
         if model.detailed_balance:
-            request = replace(request, most_levels=AFFORDABLE // 2, waive=not request.wanted)
+            most = AFFORDABLE_FOR_A_DEVICE[model.shape.has_wall]
+            request = replace(request, most_levels=most, waive=not request.wanted)
         return _solved(model, solver, _frugal(model, request) if hopeless else request)
     found = _solved(model, solver, _frugal(model, request))
     if found.fault and not found.doubt and SOLVERS[solver].sequential:
@@ -164,7 +166,8 @@ def _best(model: Model, request: Request) -> CheckedState:
         # Another solver's phonons tell the error only roughly, and a quick one is worth a try.
         worth = shortfall * (2 if SOLVERS[solver].quick else 0.5)
         if best and shortfall <= request.allowed:
-            worth = request.allowed
+            # The best one holds, and only lacks a quantity. That is not worth the largest grid.
+            worth, request = request.allowed, replace(request, memory_share=1 / 4)
         if least == math.inf or least > max(worth, request.allowed):
             continue
         if best and SOLVERS[solver].uses_levels and not is_practical(model, solver, known):
