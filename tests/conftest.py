@@ -1,3 +1,4 @@
+import gc
 import math
 import os
 import shutil
@@ -7,6 +8,10 @@ from itertools import filterfalse
 # Tests run side by side, and the matrices are too small for threads to help.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each job would compile the package
+# In each process that starts from here, glibc keeps freed memory: new pages are slow to get.
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
+os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**29))
+gc.set_threshold(100_000)  # Numba and Matplotlib make many objects, and little garbage
 
 import pytest
 from filelock import FileLock

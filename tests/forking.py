@@ -1,6 +1,7 @@
 """Start Snakemake in a fork of a process that has imported it, which is most of a short run."""
 
 import atexit
+import gc
 import multiprocessing
 import os
 import runpy
@@ -39,6 +40,8 @@ def _python_for_jobs():
 
 
 def _become(command, folder, environment, output, python, site):
+    gc.freeze()  # or a collection would copy every page that the fork shares
+    gc.set_threshold(100_000)
     os.chdir(folder)
     sys.executable = python
     sys.dont_write_bytecode = False  # a caller's -B would have each run compile the package

@@ -67,6 +67,7 @@ def serve(address):
 
     warm_up()
     gc.freeze()
+    gc.set_threshold(100_000)
     with Server(address, run_job) as server:
         print("ready", flush=True)
         server.serve_forever()

@@ -53,12 +53,16 @@ def test_the_relaxation_of_figure_c2_is_within_1e_4_of_qutip(model):
     steady = steady_state(model, charge=1).state[1]
     start = displaced(steady, operators_for(model, None), 0.5)
     series, engine = relax(model, steady, start, cycles), QutipEngine(model)
-    step = (qutip.liouvillian(engine.hamiltonian, engine.jumps) * series["t"][1]).expm()
-    states = [qutip.fock_dm(2, 1) & qutip.Qobj(start)]
+
+    def charged(operator):  # the leads are shut, so the other block stays empty
+        return qutip.Qobj(operator.full()[model.levels :, model.levels :])
+
+    generator = qutip.liouvillian(charged(engine.hamiltonian), [*map(charged, engine.jumps)])
+    step, states = (generator * series["t"][1]).expm(), [qutip.Qobj(start)]
     for _ in series["t"][1:]:
         states.append(step(states[-1]))
     for name in ("x", "p", "phonons"):
-        exact = np.real(qutip.expect(engine.observables[name], states))
+        exact = np.real(qutip.expect(charged(engine.observables[name]), states))
         np.testing.assert_allclose(series[name], exact, rtol=0, atol=1e-4, err_msg=name)
 
 
