@@ -11,7 +11,6 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each job would compile the
 # In each process that starts from here, glibc keeps freed memory: new pages are slow to get.
 os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
 os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**29))
-gc.set_threshold(100_000)  # Numba and Matplotlib make many objects, and little garbage
 
 import pytest
 from filelock import FileLock
@@ -22,6 +21,7 @@ pytest.register_assert_rewrite("frozen", "running")
 from running import COMMAND, ROOT, configure, copy_project, run, snakemake  # noqa: E402
 from shuttle_engine import CutoffWarning, Model, classical_trajectories, evolve, trajectories  # noqa: E402
 
+gc.set_threshold(100_000)  # Numba and Matplotlib make many objects, and little garbage
 PHASES = (Phase.explicit, Phase.generate)  # shrinking a failed solve can take minutes
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=20, database=None, phases=PHASES
