@@ -69,8 +69,8 @@ class Electrons(NamedTuple):
 
     charge: Array  # n̄
     slope: Array  # -dn̄/de
-    friction: Array  # R/d²
-    force_noise: Array  # B/d²
+    friction: Array  # R/d², where R is the electrons' friction and d is the model's field
+    force_noise: Array  # B/d², where B is the symmetrised noise of their force
     exchange: Array  # electrons that cross in unit time, in either direction
     current: Array
     energy_current: Array  # from the source to the drain

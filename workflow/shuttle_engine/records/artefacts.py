@@ -12,7 +12,7 @@ from shuttle_engine.records.fit.goodness import log_odds_of_charge
 from shuttle_engine.records.traces import Trace
 
 CHANCE = 1e-4  # of a false alarm, for each test
-NOISY = 0.4  # a signal is noisy if fewer of its values than this share are repeated at once
+NOISY = 0.4  # in a noisy signal, at most this share of the runs of one value are longer than 1
 PAUSE = 1.9  # times the usual interval: a longer one may lie between two shots
 NOTICEABLE = 0.005  # of the readings: fewer at one value than this do not fail the test of fit
 FEWEST_VALUES = 12  # with fewer distinct values, a coarse converter explains any repeats
@@ -21,9 +21,10 @@ FEWEST_VALUES = 12  # with fewer distinct values, a coarse converter explains an
 def _constant_stretches(readings: Array, counts: Array, at_ends: bool) -> Array:
     """Which readings are in a run of one value that is too long for chance.
 
-    `counts` are the lengths of the records that `readings` joins. A run is judged by how often
-    runs go on in general, and by the other runs of its own value. Only runs at a record's end are
-    tried, and unless `at_ends` the three longest inside too.
+    `counts` are the lengths of the records that `readings` joins. Run lengths are taken to be
+    geometric. The chance of a repeat comes from all runs, or from the other runs of the same value
+    if that is larger. The first and the last run of each record are tested. If `at_ends` is false,
+    so are the three longest inner runs of each value.
     """
     begins = np.append(True, readings[1:] != readings[:-1])
     begins[firsts := counts.cumsum() - counts] = True
@@ -154,8 +155,10 @@ def _surprising_share(
 def prepared_start(trace: dict[str, Array], charge: Array, sensor: Array | None) -> str:
     """Test the first reading of each record, and the first after each pause within one.
 
-    `charge` is that inferred. They must differ from its mean as well as from the prediction, since
-    a model that is wrong throughout says nothing of a preparation.
+    Return a warning's text, or nothing. `charge` is the inferred charge at each reading. The tested
+    readings must disagree with its mean as well as with the model's prediction, so that a poor
+    model is not mistaken for a preparation. If `initial` fixes the charge, only the prediction
+    counts for a record's first reading.
     """
     starts = trace["counts"].cumsum() - trace["counts"]
     taken = np.flatnonzero(~np.isnan(trace["reading"]))

@@ -26,7 +26,7 @@ AFFORDABLE_FOR_A_DEVICE = {False: 64, True: 48}  # the same with detailed balanc
 AFFORDABLE_WITH_A_WALL = 600  # levels of the rate equation, whose matrices are then dense
 NEGLIGIBLE = 3e-4  # among solvers whose equations are this good, the first of the table is taken
 NARROW = 3e-3  # with less broadening than this, a sequential solver is kept for its cumulants
-AS_GOOD = 2.5  # a rival whose error is within this factor may be taken at the next point of a sweep
+AS_GOOD = 2.5  # a second solver cross-checks a result if its own error is within this factor
 MOST_TO_COMPARE = 100  # phonons, for the rate equation
 COMPARED = (
     *("x", "charge", "phonons", "current", "fano", "conductance", "entropy_production"),
@@ -40,10 +40,11 @@ def _solved(model: Model, solver: str, request: Request) -> CheckedState:
 
 
 def _least_error(model: Model, solver: str, steady: Steady | None) -> float:
-    """The error that a solver will have at least, as far as another's steady state tells.
+    """A lower estimate of a solver's error, from a steady state that may be another solver's.
 
-    Cotunnelling is judged against the current, which only a solve gives. Between cold leads, only
-    the rate equation's own.
+    Cotunnelling is measured against the current, so the terms that a solver leaves out count only
+    once there is a steady state. For "rates" that state must be its own: between cold leads,
+    another solver's current is no guide.
     """
     own = max(ratio.error for ratio in own_ratios(model, solver, steady))
     if steady is None or (solver == "rates" and steady.solver != solver):
@@ -52,7 +53,11 @@ def _least_error(model: Model, solver: str, steady: Steady | None) -> float:
 
 
 def choice_error(model: Model, solver: str, steady: Steady | None, request: Request) -> float:
-    """What ranks the solvers that may hold. It counts broadening even in a small net flow."""
+    """The error by which "auto" ranks the solvers that may be within the tolerance.
+
+    For a sequential solver it includes the effect of the level's width on each net flow, relative
+    to that flow however small it is. An effect below `NARROW` is not counted.
+    """
     error = _least_error(model, solver, steady)
     if SOLVERS[solver].sequential:
         broad = strict_cotunnelling(model, steady, request.conductance)
@@ -62,9 +67,10 @@ def choice_error(model: Model, solver: str, steady: Steady | None, request: Requ
 
 
 def _next_solver(model: Model, left: Iterable[str], steady: Steady | None, request: Request) -> str:
-    """Those that may hold come first, by `choice_error`, and then the rest by their own errors.
+    """The solver to try next. Those that are expected to be slow come after all the others.
 
-    One that may take long waits until a quick one has shown how large the state is.
+    In each group, those that may meet the tolerance come first, by `choice_error`. With detailed
+    balance, a solver with dense matrices counts as slow until another has found the phonons.
     """
 
     def rank(solver: str) -> tuple[bool, bool, float, float]:
@@ -86,7 +92,11 @@ def _frugal(model: Model, request: Request) -> Request:
 
 
 def _attempt(model: Model, solver: str, request: Request, hopeless: bool) -> CheckedState:
-    """A grid gets all its memory only once a small one has shown that the equation holds."""
+    """Run one solver, with limits on its cost.
+
+    A solver with levels gets a cap on them, which is lower if it is `hopeless`. A solver with a
+    grid first gets a small one, and more memory only if its equation turns out to hold.
+    """
     if SOLVERS[solver].uses_levels:
         if model.shape.has_wall:
             request = replace(request, most_populations=AFFORDABLE_WITH_A_WALL)

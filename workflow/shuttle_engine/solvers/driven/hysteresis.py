@@ -13,7 +13,9 @@ import numpy as np
 from shuttle_engine.arrays import Array
 from shuttle_engine.solvers.driven.branches import Roots, stable_branches
 
-OVERSHOOTS = (0.01, 0.02, 0.04)  # past a branch's end, in units of its |Z|; each is tried
+# How far Ω² is set past a branch's end for a jump, in units of the drive over the amplitude there.
+# The first decides the new orbit, and the others test that choice.
+OVERSHOOTS = (0.01, 0.02, 0.04)
 MOST_STEPS = 20_000_000  # of the flow after a jump
 STEPS_TO_LOCK = 500_000  # of the flow at each frequency, while it is on no orbit
 PATIENCE = 200  # damping times, after which the motion is taken to beat for ever
@@ -87,10 +89,13 @@ class Walk:
         branch, end = self.branches[self.at.branch], -1 if sign > 0 else 0
         z, scale = self._orbit(self.at.branch, branch.detuning[end]), branch.amplitude[end]
         beyond = branch.detuning[end] + sign * np.array(OVERSHOOTS) * self.roots.drive / scale
-        return self._most_likely([(z, each) for each in beyond])
+        return self._checked_landing([(z, each) for each in beyond])
 
-    def _most_likely(self, starts: list[tuple[complex, float]]) -> Landing:
-        """The landing from the first start. It is by chance if another start ends elsewhere."""
+    def _checked_landing(self, starts: list[tuple[complex, float]]) -> Landing:
+        """The orbit that is reached from the first (z, detuning) in `starts`.
+
+        The others test it: it is marked `BY_CHANCE` if one of them ends on another branch.
+        """
         first = self._land(*starts[0], MOST_STEPS)
         if first.branch < 0:
             return first
@@ -100,7 +105,11 @@ class Walk:
         return first if agreed else first._replace(state=State.BY_CHANCE)
 
     def _relock(self, detuning: float) -> Landing:
-        """From a beat, whose phase is not known; or from rest, if the island had been lost."""
+        """Try to reach a stable orbit from the last z, while the island is on none.
+
+        z is a point of a beating motion, or 0 if the amplitude has escaped past the backbone. The
+        true starting point is unknown, so any orbit that is reached is marked `BY_CHANCE`.
+        """
         found = self._land(self.at.z, detuning, STEPS_TO_LOCK)
         return found._replace(state=State.BY_CHANCE) if found.branch >= 0 else found
 
@@ -109,7 +118,7 @@ class Walk:
         if self.is_fresh:
             nudge = 0.01 * self.roots.drive / self.roots.curve.nodes.amplitude[-1]
             starts = [(0j, float(detuning + k * nudge)) for k in (0, 1, -1)]
-            self.at, self.is_fresh = self._most_likely(starts), False
+            self.at, self.is_fresh = self._checked_landing(starts), False
         elif self.at.branch < 0:
             self.at = self._relock(detuning)
         while self.at.branch >= 0:
