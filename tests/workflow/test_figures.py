@@ -8,7 +8,9 @@ import pytest
 from matplotlib.figure import Figure
 
 from running import table
+from shuttle_engine import Model
 from shuttle_engine.figures.style import gamma_colours, house_style
+from shuttle_engine.paper import controller
 from shuttle_engine.pipeline.jobs import figure_module
 from shuttle_engine.stages.drawing import _plain_ticks
 
@@ -67,3 +69,12 @@ def test_only_an_axis_with_a_power_of_ten_is_set_as_mathematics():
 def test_each_of_ten_gammas_has_its_own_colour(built):
     colours = gamma_colours(at_ten_gammas(table(built, "power")))
     assert len({tuple(colour) for colour in colours.values()}) == 10
+
+
+def test_the_controllers_solvers_hold_at_one_electron_a_cycle_and_when_always_charged(monkeypatch):
+    """A point in doubt is left out of the figure, and the findings rest on these."""
+    monkeypatch.setattr(controller, "RATES", controller.RATES[controller.RATES == 1.5])
+    shuttle, still, held = controller.against_rate(engine := Model(gamma=4))
+    assert shuttle["note"] == still["note"] == held["note"] == ""
+    assert shuttle["current"] * engine.cycle == pytest.approx(1, abs=0.05)
+    assert held["charge"] == pytest.approx(1, abs=1e-4)

@@ -106,8 +106,9 @@ CAPTIONS = {
         "The engine between leads that have temperatures. (a) With every rate slowed 100 times, "
         "by the rate equation. The occupations are held fixed, so the paper's equation is the "
         "limit of hot leads. (b) to (d) The engine with 20 times the energies, detailed balance "
-        "and a load, by the phase-space solver. The source and its resistor are 40 times as hot as "
-        "the drain and the cold bath. A point is left out where its solver does not hold.",
+        "and a load, by the phase-space solver; the island that stays charged is by the broadened "
+        "one. The source and its resistor are 40 times as hot as the drain and the cold bath. A "
+        "point is left out where its solver does not hold.",
     ),
     "classical_limit": (
         "The classical limit",

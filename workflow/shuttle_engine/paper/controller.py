@@ -30,7 +30,7 @@ TEMPERATURES = 10 ** np.r_[np.arange(4, 14) / 8, 1.75, 2, 2.5, 3]  # of the sour
 SIZE = 20  # of the warm engine's energies, over the paper's: the same engine, at a smaller ħ
 HOT = 40  # the source's temperature in that engine, over SIZE
 LIFT = 0.65  # of a phonon's energy, which is near the most power
-RATES = 10 ** (np.arange(-9, 3) / 3)
+RATES = np.sort([*10 ** (np.arange(-9, 3) / 3), 1.5])  # by default, 1.5 is one electron a cycle
 
 
 def _row(model: Model, solver: str) -> dict[str, Any]:
@@ -96,4 +96,5 @@ def against_rate(engine: Model) -> Iterator[dict[str, Any]]:
     for name, model in variants.items():
         for rate in RATES.tolist():
             yield {"run": name, "rate": rate} | _row(model.replace(rate=rate), "phase_space")
-    yield {"run": "always charged", "rate": 0.0} | _row(held, "phase_space")
+    # So deep a level passes only cotunnelling, which the sequential solvers lack.
+    yield {"run": "always charged", "rate": 0.0} | _row(held, "broadened")

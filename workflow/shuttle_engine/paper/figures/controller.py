@@ -103,9 +103,10 @@ def draw(controller: pd.DataFrame, controller_rates: pd.DataFrame) -> Figure:
         _heats(heats, runs["shuttle"])
         _power(power, runs)
         _efficiency(efficiency, runs)
+        every_rate = controller_rates[controller_rates.run == "shuttle"]
         for ax in axes[1:]:
             ax.set(xscale="log", xlabel=RATE)
-            _mark_one_electron(ax, runs["shuttle"], well(controller_rates).cycle)
+            _mark_one_electron(ax, every_rate, well(controller_rates).cycle)
     else:
         for ax in axes[1:]:
             ax.text(0.5, 0.5, NONE_HOLDS, transform=ax.transAxes, ha="center", va="center")
