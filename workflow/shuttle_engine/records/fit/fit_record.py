@@ -122,9 +122,8 @@ def _best_fit(search: Search) -> tuple[Fit, list[Warning]]:
         own = inverted(own) if given.is_inverted else own
         if (fit["signal_charged"] < fit["signal_empty"]) != given.is_inverted:
             return _fit(search, own)
-        if doubts and not _has_the_levels(
-            fit, own
-        ):  # the guess may have been too rough to lead to them
+        # The guess may have been too rough to lead to the data's levels.
+        if doubts and not _has_the_levels(fit, own):
             other, its_doubts = _fit(search, own)
             if other.log_likelihood > fit.log_likelihood + DECISIVE:
                 return other, its_doubts
